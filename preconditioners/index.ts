@@ -1,0 +1,4 @@
+export { cg } from '../src/linalg/cg.js';
+export { fgmres, gmres } from '../src/linalg/gmres.js';
+export type { KrylovOptions, KrylovReport, KrylovSolver, LinearOperator } from '../src/linalg/krylov.js';
+export { minres } from '../src/linalg/minres.js';

@@ -1,0 +1,46 @@
+import type { Workspace } from '../src/kernels/arena.js';
+import type { LinearOperator } from '../src/linalg/krylov.js';
+import type { SparseMatrix } from '../src/linalg/sparse.js';
+import { copy, scale } from '../src/linalg/vector.js';
+import type { BodySchur } from './body-schur.js';
+
+export interface SchurParts {
+  /** An inverse of M_p/2μ + j. */
+  readonly pressure: LinearOperator;
+  readonly bodies: readonly BodySchur[];
+  /** Π, the projection of pn onto the multipliers. It is empty if they hold the whole traction. */
+  readonly projection: SparseMatrix;
+}
+
+/**
+ * An inverse of the Schur complement on pressure, multipliers and body motions, in that order.
+ * In terms of the whole traction τ = t − Πp, pressure and bodies decouple, and each has its own block.
+ * With `definite`, the signs are those of a positive definite operator, as MINRES needs.
+ */
+export function schurInverse(workspace: Workspace, { pressure, bodies, projection }: SchurParts, definite: boolean): LinearOperator {
+  const motionStart = pressure.size + projection.rowCount;
+  const gathered = workspace.float64(pressure.size);
+  return {
+    size: bodies.reduce((size, body) => size + body.motionDiagonal.length, motionStart),
+    apply(residual, correction) {
+      const pressureCorrection = correction.subarray(0, pressure.size);
+      copy(residual.subarray(0, pressure.size), gathered);
+      projection.addTransposedProduct(1, residual.subarray(pressure.size), gathered);
+      pressure.apply(gathered, pressureCorrection);
+      if (!definite) scale(-1, pressureCorrection);
+
+      let [traction, motion] = [pressure.size, motionStart];
+      for (const body of bodies) {
+        const [tractionEnd, motionEnd] = [traction + body.tractionDiagonal.length, motion + body.motionDiagonal.length];
+        body[definite ? 'solveDefinite' : 'solve'](
+          residual.subarray(traction, tractionEnd),
+          residual.subarray(motion, motionEnd),
+          correction.subarray(traction, tractionEnd),
+          correction.subarray(motion, motionEnd),
+        );
+        [traction, motion] = [tractionEnd, motionEnd];
+      }
+      projection.addProduct(1, pressureCorrection, correction.subarray(pressure.size));
+    },
+  };
+}

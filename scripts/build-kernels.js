@@ -1,0 +1,69 @@
+// Compiles src/kernels/assembly to WebAssembly and embeds the result in a TypeScript module,
+// so that loading the kernels needs neither a file system nor a bundler plug-in.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Node, NodeKind } from 'assemblyscript';
+import asc from 'assemblyscript/asc';
+
+const flags = [
+  ...['-O3', '--runtime', 'stub', '--noAssert', '--debug', '--enable', 'simd,threads'],
+  ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+];
+
+/** The linter cannot parse decorators on functions, so the sources spell `@inline` as a comment. */
+function readFile(name, directory) {
+  try {
+    return readFileSync(resolve(directory, name), 'utf8').replace(/^\/\/ @inline$/gm, '@inline');
+  } catch {
+    return null; // The compiler probes for files that need not exist.
+  }
+}
+
+/**
+ * Rewrites `for (start; test; step) body` as `start; if (test) do { body; step } while (test)`.
+ * V8 keeps invariant values in registers only in loops that test at the bottom; in the others it computes
+ * them again on every pass, which halves the speed of the kernels.
+ */
+function rotateLoops(statement) {
+  switch (statement?.kind) {
+    case NodeKind.Continue:
+      throw new Error('A kernel may not use `continue`: it would skip the step of a rotated loop.');
+    case NodeKind.FunctionDeclaration:
+      return Object.assign(statement, { body: rotateLoops(statement.body) });
+    case NodeKind.Block:
+      return Object.assign(statement, { statements: statement.statements.map(rotateLoops) });
+    case NodeKind.If:
+      return Object.assign(statement, { ifTrue: rotateLoops(statement.ifTrue), ifFalse: rotateLoops(statement.ifFalse) });
+    case NodeKind.For: {
+      const { initializer, condition, incrementor, body, range } = statement;
+      const block = (...parts) => Node.createBlockStatement(parts.filter(Boolean), range);
+      const pass = block(rotateLoops(body), incrementor && Node.createExpressionStatement(incrementor));
+      return block(initializer, Node.createIfStatement(condition, Node.createDoStatement(pass, condition, range), null, range));
+    }
+    default:
+      return statement;
+  }
+}
+
+const transform = {
+  afterParse({ sources }) {
+    for (const source of sources) if (!source.isLibrary) source.statements = source.statements.map(rotateLoops);
+  },
+};
+
+let binary;
+const { error } = await asc.main(['src/kernels/assembly/index.ts', '--outFile', 'kernels.wasm', ...flags], {
+  stderr: process.stderr,
+  transforms: [transform],
+  readFile,
+  writeFile: (_name, contents) => {
+    binary = contents;
+  },
+});
+if (error) throw error;
+
+mkdirSync('src/kernels/generated', { recursive: true });
+writeFileSync(
+  'src/kernels/generated/binary.ts',
+  `export const kernelsBase64: string =\n  '${Buffer.from(binary).toString('base64')}';\n`,
+);

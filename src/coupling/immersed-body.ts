@@ -1,0 +1,77 @@
+import type { GridSpace } from '../fem/grid-space.js';
+import type { ClosedSurface } from '../geometry/closed-surface.js';
+import { boundsOf, diameterOf, measureFacets } from '../geometry/facets.js';
+import { type Pose, placePoints } from '../geometry/pose.js';
+import { splitFacets } from '../geometry/split-facets.js';
+import { tessellate } from '../geometry/tessellate.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { checkInside, placeSurface, poseOf } from '../solid/placement.js';
+import type { RigidState } from '../solid/rigid-body.js';
+import type { SolidCells } from './body-cut.js';
+import { cutGrid } from './cut-grid.js';
+import { type MultiplierSpace, multiplierSpace } from './multiplier-space.js';
+import { type SurfaceConstraint, surfaceConstraint } from './surface-constraint.js';
+
+/** The longest facet, in fluid cells. Patches are made of whole facets. */
+const LONGEST_FACET = 0.5;
+
+/** The facets of a curved built-in shape, in fluid cells. They are cheap in 2D. */
+const CURVED_FACET: Record<number, number> = { 2: 0.05, 3: 0.33 };
+
+/** A body, placed in the fluid mesh. */
+export interface ImmersedBody {
+  readonly state: RigidState;
+  readonly pose: Pose;
+  /** Its facets in the domain's frame, in the order of `multipliers.surface`. */
+  readonly surface: ClosedSurface;
+  readonly multipliers: MultiplierSpace;
+  readonly solid: SolidCells;
+  readonly constraint: SurfaceConstraint;
+}
+
+/** The size of the fluid cell at each of a list of points of a body's frame. */
+function cellSizesAt(space: GridSpace, pose: Pose, points: Float64Array): Float64Array {
+  const { dim } = space;
+  const placed = placePoints(pose, points);
+  const point = new Float64Array(dim);
+  const sizes = new Float64Array(points.length / dim);
+  for (let index = 0; index < sizes.length; index++) {
+    for (let axis = 0; axis < dim; axis++) point[axis] = placed[dim * index + axis];
+    sizes[index] = space.cellSizeAt(point);
+  }
+  return sizes;
+}
+
+function smallest(values: Float64Array): number {
+  return values.reduce((least, value) => Math.min(least, value));
+}
+
+/** The facets of a body in its own frame, fine enough for the cells around it. Refuses one outside the domain. */
+export function bodyFacets(name: string, space: GridSpace, state: RigidState): Mesh {
+  const pose = poseOf(state);
+  const inside = (facets: Mesh): Mesh => {
+    checkInside(name, placeSurface(pose, facets).bounds, space.bounds, space.periods);
+    return facets;
+  };
+  const outline = inside(tessellate(state.shape, space.dim, Infinity));
+  if (state.shape.kind === 'mesh' || state.shape.kind === 'cuboid') return outline;
+  const finest = smallest(cellSizesAt(space, pose, outline.coordinates));
+  return inside(tessellate(state.shape, space.dim, CURVED_FACET[space.dim] * finest));
+}
+
+export function immerse(space: GridSpace, state: RigidState, facets: Mesh): ImmersedBody {
+  const { dim } = space;
+  const pose = poseOf(state);
+  // A body smaller than a cell still needs enough facets to tell the multipliers apart.
+  const longest = diameterOf(boundsOf(facets.coordinates, dim)) / 8;
+  const shortest = (LONGEST_FACET * smallest(cellSizesAt(space, pose, facets.coordinates))) / 2;
+  const shortFacets = splitFacets(facets, Math.min(longest, shortest), (point) =>
+    Math.min(longest, LONGEST_FACET * cellSizesAt(space, pose, point)[0]),
+  );
+  const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points));
+  const surface = placeSurface(pose, multipliers.surface);
+  const { normals } = measureFacets(surface.mesh);
+  const cut = cutGrid(space, surface, normals);
+  const constraint = surfaceConstraint(space, multipliers, pose, normals, cut.surface);
+  return { state, pose, surface, multipliers, solid: cut.solid, constraint };
+}

@@ -1,0 +1,131 @@
+import { type Tabulation, tabulate } from './basis.js';
+import type { QuadratureRule } from './quadrature.js';
+import type { TaylorHoodSpace } from './space.js';
+
+/** Writes the inverse of a row-major 2 x 2 or 3 x 3 matrix from `out[at]` on, and returns its determinant. */
+export function invert(dim: number, m: Float64Array, out: Float64Array, at: number): number {
+  if (dim === 2) {
+    const determinant = m[0] * m[3] - m[1] * m[2];
+    out[at] = m[3] / determinant;
+    out[at + 1] = -m[1] / determinant;
+    out[at + 2] = -m[2] / determinant;
+    out[at + 3] = m[0] / determinant;
+    return determinant;
+  }
+  const first = m[4] * m[8] - m[5] * m[7];
+  const second = m[5] * m[6] - m[3] * m[8];
+  const third = m[3] * m[7] - m[4] * m[6];
+  const determinant = m[0] * first + m[1] * second + m[2] * third;
+  const reciprocal = 1 / determinant;
+  out[at] = first * reciprocal;
+  out[at + 1] = (m[2] * m[7] - m[1] * m[8]) * reciprocal;
+  out[at + 2] = (m[1] * m[5] - m[2] * m[4]) * reciprocal;
+  out[at + 3] = second * reciprocal;
+  out[at + 4] = (m[0] * m[8] - m[2] * m[6]) * reciprocal;
+  out[at + 5] = (m[2] * m[3] - m[0] * m[5]) * reciprocal;
+  out[at + 6] = third * reciprocal;
+  out[at + 7] = (m[1] * m[6] - m[0] * m[7]) * reciprocal;
+  out[at + 8] = (m[0] * m[4] - m[1] * m[3]) * reciprocal;
+  return determinant;
+}
+
+/** The shape functions at the points of one rule, tabulated once, and the geometry of one cell at a time. */
+export class CellValues {
+  readonly space: TaylorHoodSpace;
+  readonly rule: QuadratureRule;
+  readonly count: number;
+  readonly velocity: Tabulation;
+  readonly pressure: Tabulation;
+  /** Filled by `moveTo`: the points, their weights, and ∂ξ_k/∂x_j at `(point * dim + k) * dim + j`. */
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+  readonly inverseJacobians: Float64Array;
+  private readonly image: Float64Array;
+  private readonly jacobian: Float64Array;
+
+  constructor(space: TaylorHoodSpace, rule: QuadratureRule) {
+    const { dim, element } = space;
+    this.space = space;
+    this.rule = rule;
+    this.count = rule.weights.length;
+    this.velocity = tabulate(element.velocity, rule);
+    this.pressure = tabulate(element.pressure, rule);
+    this.points = new Float64Array(this.count * dim);
+    this.weights = new Float64Array(this.count);
+    this.inverseJacobians = new Float64Array(this.count * dim * dim);
+    this.image = new Float64Array(dim);
+    this.jacobian = new Float64Array(dim * dim);
+  }
+
+  moveTo(cell: number): this {
+    const { space, rule, image, jacobian } = this;
+    const { dim } = space;
+    for (let point = 0; point < this.count; point++) {
+      space.map(cell, rule.points, point * dim, image, jacobian);
+      for (let axis = 0; axis < dim; axis++) this.points[point * dim + axis] = image[axis];
+      this.weights[point] = rule.weights[point] * invert(dim, jacobian, this.inverseJacobians, point * dim * dim);
+    }
+    return this;
+  }
+
+  /** A new array with the coordinates of one point, which a user's function is free to keep. */
+  pointAt(point: number): number[] {
+    const { points } = this;
+    return this.space.dim === 2
+      ? [points[2 * point], points[2 * point + 1]]
+      : [points[3 * point], points[3 * point + 1], points[3 * point + 2]];
+  }
+
+  /** The gradients in the current cell of the `velocity` or `pressure` functions, in the layout of the table. */
+  gradientsOf(table: Tabulation, out: Float64Array = new Float64Array(table.gradients.length)): Float64Array {
+    const { dim } = this.space;
+    for (let point = 0, at = 0; point < this.count; point++) {
+      for (let node = 0; node < table.size; node++, at += dim) {
+        for (let j = 0; j < dim; j++) {
+          let sum = 0;
+          for (let k = 0; k < dim; k++) sum += table.gradients[at + k] * this.inverseJacobians[(point * dim + k) * dim + j];
+          out[at + j] = sum;
+        }
+      }
+    }
+    return out;
+  }
+}
+
+/** The same on one facet of the reference cell, where `weights` measure area. */
+export class FacetValues extends CellValues {
+  /** Filled by `moveTo`: the outward unit normal at each point. */
+  readonly normals: Float64Array;
+  private readonly referenceNormal: readonly number[];
+
+  constructor(space: TaylorHoodSpace, facet: number, pointsAlong: number) {
+    super(space, space.element.facets[facet].rule(pointsAlong));
+    this.referenceNormal = space.element.facets[facet].normal;
+    this.normals = new Float64Array(this.points.length);
+  }
+
+  /** One for each facet of the reference cell. */
+  static forEachFacet(space: TaylorHoodSpace, pointsAlong: number): FacetValues[] {
+    return space.element.facets.map((_, facet) => new FacetValues(space, facet, pointsAlong));
+  }
+
+  override moveTo(cell: number): this {
+    super.moveTo(cell);
+    const { dim } = this.space;
+    const { normals, inverseJacobians, referenceNormal } = this;
+    // Nanson's formula: n dS = det J J⁻ᵀ N dS₀.
+    for (let point = 0; point < this.count; point++) {
+      let squared = 0;
+      for (let j = 0; j < dim; j++) {
+        let sum = 0;
+        for (let k = 0; k < dim; k++) sum += referenceNormal[k] * inverseJacobians[(point * dim + k) * dim + j];
+        normals[point * dim + j] = sum;
+        squared += sum * sum;
+      }
+      const length = Math.sqrt(squared);
+      for (let j = 0; j < dim; j++) normals[point * dim + j] /= length;
+      this.weights[point] *= length;
+    }
+    return this;
+  }
+}

@@ -1,0 +1,153 @@
+import type { Bounds } from '../geometry/facets.js';
+import { AXIS_NAMES, type GridMesh, intervalOf } from '../mesh/grid.js';
+import { cubeElement, type TaylorHoodElement } from './element.js';
+import type { Boundary, CellPoint, TaylorHoodSpace } from './space.js';
+
+/** The number of nodes of the given degree along each axis. */
+export function nodesAlongAxes(grid: GridMesh, degree: number): number[] {
+  return grid.axes.map((planes, axis) => degree * (planes.length - 1) + (grid.periodic[axis] ? 0 : 1));
+}
+
+export function product(factors: readonly number[]): number {
+  return factors.reduce((result, factor) => result * factor, 1);
+}
+
+/** Q2/Q1 on a box grid. Cells and nodes are numbered with x running fastest. */
+export class GridSpace implements TaylorHoodSpace {
+  readonly grid: GridMesh;
+  readonly dim: number;
+  readonly element: TaylorHoodElement;
+  readonly cellCount: number;
+  readonly velocityCount: number;
+  readonly pressureCount: number;
+  readonly velocityNodes: Int32Array;
+  readonly pressureNodes: Int32Array;
+  readonly boundaries: readonly Boundary[];
+  readonly bounds: Bounds;
+  readonly periods: readonly number[];
+  /** For each axis, its number of cells, and the difference in number between neighbours along it. */
+  readonly cellsAlong: readonly number[];
+  readonly strides: readonly number[];
+
+  constructor(grid: GridMesh) {
+    this.grid = grid;
+    this.dim = grid.dim;
+    this.element = cubeElement(grid.dim);
+    this.cellsAlong = grid.axes.map((planes) => planes.length - 1);
+    this.strides = this.cellsAlong.map((_, axis) => product(this.cellsAlong.slice(0, axis)));
+    this.cellCount = product(this.cellsAlong);
+    this.velocityCount = product(nodesAlongAxes(grid, 2));
+    this.pressureCount = product(nodesAlongAxes(grid, 1));
+    this.velocityNodes = this.numberNodes(2);
+    this.pressureNodes = this.numberNodes(1);
+    const min = grid.axes.map((planes) => planes[0]);
+    const max = grid.axes.map((planes) => planes[planes.length - 1]);
+    this.bounds = { min, max };
+    this.periods = grid.periodic.map((periodic, axis) => (periodic ? max[axis] - min[axis] : 0));
+    this.boundaries = grid.periodic.flatMap((periodic, axis) => (periodic ? [] : [this.side(axis, 0), this.side(axis, 1)]));
+  }
+
+  indexAlong(cell: number, axis: number): number {
+    return ((cell / this.strides[axis]) | 0) % this.cellsAlong[axis];
+  }
+
+  widthAlong(cell: number, axis: number): number {
+    const index = this.indexAlong(cell, axis);
+    return this.grid.axes[axis][index + 1] - this.grid.axes[axis][index];
+  }
+
+  volumeOf(cell: number): number {
+    let volume = 1;
+    for (let axis = 0; axis < this.dim; axis++) volume *= this.widthAlong(cell, axis);
+    return volume;
+  }
+
+  map(cell: number, reference: ArrayLike<number>, at: number, point: Float64Array, jacobian: Float64Array): void {
+    const { dim } = this;
+    for (let axis = 0; axis < dim; axis++) {
+      const planes = this.grid.axes[axis];
+      const index = this.indexAlong(cell, axis);
+      const share = reference[at + axis];
+      point[axis] = (1 - share) * planes[index] + share * planes[index + 1];
+      for (let k = 0; k < dim; k++) jacobian[axis * dim + k] = k === axis ? planes[index + 1] - planes[index] : 0;
+    }
+  }
+
+  neighbour(cell: number, facet: number): number {
+    const axis = facet >> 1;
+    const count = this.cellsAlong[axis];
+    const index = this.indexAlong(cell, axis);
+    const next = index + (facet & 1 ? 1 : -1);
+    if ((next < 0 || next === count) && !this.grid.periodic[axis]) return -1;
+    return cell + (((next + count) % count) - index) * this.strides[axis];
+  }
+
+  locate(point: ArrayLike<number>): CellPoint[] {
+    let found: CellPoint[] = [{ cell: 0, reference: [] }];
+    for (const [axis, planes] of this.grid.axes.entries()) {
+      const x = this.wrapped(point[axis], axis);
+      const middle = intervalOf(planes, x);
+      const extended: CellPoint[] = [];
+      for (const index of [middle, middle - 1, middle + 1]) {
+        const share = (x - planes[index]) / (planes[index + 1] - planes[index]);
+        if (!(Math.abs(share - 0.5) <= 0.5 + 1e-9)) continue;
+        for (const { cell, reference } of found) {
+          extended.push({ cell: cell + index * this.strides[axis], reference: [...reference, share] });
+        }
+      }
+      found = extended;
+    }
+    return found;
+  }
+
+  cellSizeAt(point: ArrayLike<number>): number {
+    let size = 0;
+    for (let axis = 0; axis < this.dim; axis++) {
+      const planes = this.grid.axes[axis];
+      const x = this.wrapped(point[axis], axis);
+      let index = intervalOf(planes, x);
+      const width = planes[index + 1] - planes[index];
+      // On a plane, to rounding, the narrower of the two cells counts.
+      if (index > 0 && x - planes[index] < 1e-9 * width) index--;
+      else if (index + 2 < planes.length && planes[index + 1] - x < 1e-9 * width) index++;
+      size = Math.max(size, Math.min(width, planes[index + 1] - planes[index]));
+    }
+    return size;
+  }
+
+  private wrapped(x: number, axis: number): number {
+    const period = this.periods[axis];
+    return period > 0 ? x - period * Math.floor((x - this.bounds.min[axis]) / period) : x;
+  }
+
+  private numberNodes(degree: number): Int32Array {
+    const [countX, countY, countZ = 1] = nodesAlongAxes(this.grid, degree);
+    const [cellsX, cellsY, cellsZ = 1] = this.cellsAlong;
+    const layers = this.dim === 3 ? degree : 0;
+    const nodes = new Int32Array(this.cellCount * (degree + 1) ** this.dim);
+    let at = 0;
+    for (let z = 0; z < cellsZ; z++) {
+      for (let y = 0; y < cellsY; y++) {
+        for (let x = 0; x < cellsX; x++) {
+          for (let k = degree * z; k <= degree * z + layers; k++) {
+            for (let j = degree * y; j <= degree * (y + 1); j++) {
+              const line = ((k === countZ ? 0 : k) * countY + (j === countY ? 0 : j)) * countX;
+              for (let i = degree * x; i <= degree * (x + 1); i++) nodes[at++] = line + (i === countX ? 0 : i);
+            }
+          }
+        }
+      }
+    }
+    return nodes;
+  }
+
+  private side(axis: number, side: number): Boundary {
+    const [count, stride] = [this.cellsAlong[axis], this.strides[axis]];
+    const facets = new Int32Array((2 * this.cellCount) / count);
+    for (let k = 0; k < facets.length / 2; k++) {
+      facets[2 * k] = (Math.floor(k / stride) * count + side * (count - 1)) * stride + (k % stride);
+      facets[2 * k + 1] = 2 * axis + side;
+    }
+    return { name: `${AXIS_NAMES[axis]}${side ? 'max' : 'min'}`, facets };
+  }
+}

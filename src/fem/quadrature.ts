@@ -1,0 +1,72 @@
+/** Points of a reference cell, `dim` numbers each, with their weights. */
+export interface QuadratureRule {
+  readonly dim: number;
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+}
+
+/** The Jacobi polynomial P_n^(α,0) and its derivative at x in (−1, 1). */
+function jacobi(degree: number, alpha: number, x: number): [value: number, slope: number] {
+  let previous = 1;
+  let value = ((alpha + 2) * x + alpha) / 2;
+  for (let n = 2; n <= degree; n++) {
+    const s = 2 * n + alpha;
+    const next = (s - 1) * (s * (s - 2) * x + alpha * alpha) * value - 2 * (n + alpha - 1) * (n - 1) * s * previous;
+    [previous, value] = [value, next / (2 * n * (n + alpha) * (s - 2))];
+  }
+  const s = 2 * degree + alpha;
+  return [value, (degree * ((alpha - s * x) * value + 2 * (degree + alpha) * previous)) / (s * (1 - x * x))];
+}
+
+/** The Gauss rule of `count` points on [0, 1] for the weight (1 − x)^α: exact to degree 2 count − 1. */
+export function gaussRule(count: number, alpha = 0): QuadratureRule {
+  const roots: number[] = [];
+  for (let k = 0; k < count; k++) {
+    // Newton's method, with the roots already found divided out.
+    let x = -Math.cos((Math.PI * (k + 0.75)) / (count + 0.5 + alpha / 2));
+    for (let step = 0; step < 12; step++) {
+      const [value, slope] = jacobi(count, alpha, x);
+      x -= value / (slope - value * roots.reduce((sum, root) => sum + 1 / (x - root), 0));
+    }
+    roots.push(x);
+  }
+  return {
+    dim: 1,
+    points: Float64Array.from(roots, (x) => (x + 1) / 2),
+    weights: Float64Array.from(roots, (x) => 1 / ((1 - x * x) * jacobi(count, alpha, x)[1] ** 2)),
+  };
+}
+
+/** The product of one-dimensional rules, with the first axis running fastest. */
+export function productRule(factors: readonly QuadratureRule[]): QuadratureRule {
+  const dim = factors.length;
+  const weights = new Float64Array(factors.reduce((count, rule) => count * rule.weights.length, 1)).fill(1);
+  const points = new Float64Array(dim * weights.length);
+  for (let point = 0; point < weights.length; point++) {
+    let rest = point;
+    for (const [axis, rule] of factors.entries()) {
+      const index = rest % rule.weights.length;
+      rest = Math.floor(rest / rule.weights.length);
+      points[dim * point + axis] = rule.points[index];
+      weights[point] *= rule.weights[index];
+    }
+  }
+  return { dim, points, weights };
+}
+
+/** `count` Gauss points along each axis of [0, 1]^dim. */
+export function cubeRule(dim: number, count: number): QuadratureRule {
+  return productRule(Array<QuadratureRule>(dim).fill(gaussRule(count)));
+}
+
+/** A Gauss rule collapsed onto the unit simplex: count^dim points, exact to total degree 2 count − 1. */
+export function simplexRule(dim: number, count: number): QuadratureRule {
+  const rule = productRule(Array.from({ length: dim }, (_, axis) => gaussRule(count, axis)));
+  for (let at = 0; at < rule.points.length; at += dim) {
+    for (let axis = dim - 1, room = 1; axis >= 0; axis--) {
+      rule.points[at + axis] *= room;
+      room -= rule.points[at + axis];
+    }
+  }
+  return rule;
+}

@@ -1,0 +1,164 @@
+import { FacetValues } from '../fem/cell-values.js';
+import { type TaylorHoodSpace, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
+import type { Csr } from '../linalg/sparse.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { InputError } from '../support/errors.js';
+import { rounded } from '../support/validate.js';
+import type { ConditionedBoundary } from './boundary-conditions.js';
+import { addCellLoad } from './load.js';
+
+type FacetVisitor = (boundary: ConditionedBoundary, cell: number, facet: number, values: FacetValues) => void;
+
+function forEachFacet(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], kinds: readonly ConditionedBoundary['kind'][], pointsAlong: number, visit: FacetVisitor): void {
+  const values = FacetValues.forEachFacet(space, pointsAlong);
+  for (const boundary of boundaries.filter(({ kind }) => kinds.includes(kind))) {
+    for (let at = 0; at < boundary.facets.length; at += 2) {
+      const [cell, facet] = [boundary.facets[at], boundary.facets[at + 1]];
+      visit(boundary, cell, facet, values[facet].moveTo(cell));
+    }
+  }
+}
+
+function normalPart({ normals }: FacetValues, point: number, vector: ArrayLike<number>): number {
+  let sum = 0;
+  for (let axis = 0; axis < vector.length; axis++) sum += vector[axis] * normals[point * vector.length + axis];
+  return sum;
+}
+
+/** The velocity unknowns that boundary conditions fix, and their values. */
+export interface FixedVelocities {
+  readonly fixed: Uint8Array;
+  readonly values: Float64Array;
+}
+
+/**
+ * Where boundaries meet, each component is set by the boundary that it is most nearly normal to, so a lid does
+ * not leak through its corners and an inlet delivers its whole flux. Between equals, a wall at rest wins.
+ */
+export function fixedVelocities(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[]): FixedVelocities {
+  const { dim, element, velocityCount } = space;
+  // The strength of the best claim to each unknown.
+  const fixed = new Uint8Array(dim * velocityCount);
+  const values = new Float64Array(fixed.length);
+  const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
+  forEachFacet(space, boundaries, ['velocity', 'no-slip', 'free-slip'], 1, ({ kind, value }, cell, facet, { normals }) => {
+    for (const local of element.facets[facet].velocityNodes) {
+      const node = space.velocityNodes[cell * element.velocity.size + local];
+      let velocity: readonly number[] | undefined;
+      for (let axis = 0; axis < dim; axis++) {
+        const alignment = Math.round(100 * Math.abs(normals[axis]));
+        const strength = 2 * alignment + (kind === 'velocity' ? 1 : 2);
+        if (strength <= fixed[axis * velocityCount + node] || (kind === 'free-slip' && alignment < 100)) continue;
+        if (!velocity) {
+          space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
+          velocity = value([...point]);
+        }
+        fixed[axis * velocityCount + node] = strength;
+        values[axis * velocityCount + node] = velocity[axis];
+      }
+    }
+  });
+  return { fixed, values };
+}
+
+/** Whether some boundary sets the level of the pressure. */
+export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
+  return boundaries.some(({ kind }) => kind === 'traction' || kind === 'outflow');
+}
+
+/**
+ * Refuses boundary velocities whose net flux into a closed domain is more than their interpolation explains.
+ * Returns the net flux that remains, as a share of the flux through the boundary in either direction.
+ */
+export function checkNetFlux(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], nodal: Float64Array): number {
+  const { dim, element, velocityCount } = space;
+  const interpolated = new Float64Array(dim);
+  let [net, netInterpolated, gross, doubt, rounding] = [0, 0, 0, 0, 0];
+  forEachFacet(space, boundaries, ['velocity'], 3, ({ value }, cell, facet, values) => {
+    const { size, values: shapes } = values.velocity;
+    let [flux, fluxInterpolated] = [0, 0];
+    for (let point = 0; point < values.count; point++) {
+      const velocity = value(values.pointAt(point));
+      interpolated.fill(0);
+      for (const local of element.facets[facet].velocityNodes) {
+        const node = space.velocityNodes[cell * size + local];
+        for (let axis = 0; axis < dim; axis++) interpolated[axis] += shapes[point * size + local] * nodal[axis * velocityCount + node];
+      }
+      const weight = values.weights[point];
+      flux += weight * normalPart(values, point, velocity);
+      fluxInterpolated += weight * normalPart(values, point, interpolated);
+      gross += weight * Math.abs(normalPart(values, point, velocity));
+      for (let axis = 0; axis < dim; axis++) rounding += 1e-10 * weight * Math.abs(velocity[axis]);
+    }
+    net += flux;
+    netInterpolated += fluxInterpolated;
+    doubt += 2 * Math.abs(flux - fluxInterpolated);
+  });
+  if (Math.abs(net) > rounding + Math.min(1e-4 * gross + doubt, 0.3 * gross)) {
+    throw new InputError(
+      'net-inflow',
+      `The boundary velocities give a net ${net < 0 ? 'inflow' : 'outflow'} of ${rounded(Math.abs(net))}, but the domain is ` +
+        "closed and the fluid incompressible. Balance them, or give one boundary 'outflow' or a traction.",
+    );
+  }
+  return Math.abs(netInterpolated) > rounding ? Math.abs(netInterpolated) / (gross + doubt) : 0;
+}
+
+/**
+ * The pressure that the tractions share. It moves nothing, so it is left out of the solve and added back:
+ * otherwise an ambient pressure would swamp the residual that the tolerance refers to.
+ */
+export function ambientPressure(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[]): number {
+  if (boundaries.some(({ kind }) => kind === 'outflow')) return 0;
+  let [area, mean] = [0, 0];
+  forEachFacet(space, boundaries, ['traction'], 3, ({ value }, _cell, _facet, values) => {
+    for (let point = 0; point < values.count; point++) {
+      area += values.weights[point];
+      mean += (values.weights[point] / area) * (-normalPart(values, point, value(values.pointAt(point))) - mean);
+    }
+  });
+  return mean;
+}
+
+/** Adds ∫ (t + p₀n)·v over the boundaries with a given traction t, for the ambient pressure p₀. */
+export function addTractionLoad(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], ambient: number, load: Float64Array): void {
+  forEachFacet(space, boundaries, ['traction'], 3, ({ value }, cell, _facet, values) => {
+    const traction = (point: number): number[] =>
+      Array.from(value(values.pointAt(point)), (entry, axis) => entry + ambient * values.normals[point * space.dim + axis]);
+    addCellLoad(cell, values, traction, load);
+  });
+}
+
+/**
+ * The term that turns the natural condition σn = 0 into μ ∂u/∂n − pn = 0 on outflow boundaries:
+ * −μ ∫ (∇uᵀn − n div u)·v. With div u included it has tangential derivatives only, and is symmetric
+ * unless an outflow boundary adjoins one with a given traction.
+ */
+export function outflowMatrix(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], viscosity: number): Csr | undefined {
+  if (!boundaries.some(({ kind }) => kind === 'outflow')) return undefined;
+  const { dim, element } = space;
+  const matrix = new SparseBuilder(dim * space.velocityCount, dim * space.velocityCount);
+  forEachFacet(space, boundaries, ['outflow'], 3, (_boundary, cell, facet, values) => {
+    const locals = element.facets[facet].velocityNodes;
+    const width = dim * locals.length;
+    const { size, values: shapes } = values.velocity;
+    const gradients = values.gradientsOf(values.velocity);
+    const block = new Float64Array(width * width);
+    for (let point = 0; point < values.count; point++) {
+      const normal = values.normals.subarray(point * dim);
+      for (let row = 0; row < width; row++) {
+        const j = Math.floor(row / locals.length);
+        const weight = values.weights[point] * shapes[point * size + locals[row % locals.length]];
+        for (let column = 0; column < width; column++) {
+          const i = Math.floor(column / locals.length);
+          const gradient = (point * size + locals[column % locals.length]) * dim;
+          block[row * width + column] += weight * (normal[i] * gradients[gradient + j] - normal[j] * gradients[gradient + i]);
+        }
+      }
+    }
+    const nodes = velocityNodesOf(space, cell);
+    const unknowns = velocityUnknowns(space, locals.map((local) => nodes[local]));
+    matrix.add(unknowns, unknowns, block, -viscosity);
+  });
+  return matrix.build();
+}

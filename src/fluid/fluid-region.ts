@@ -1,0 +1,93 @@
+import { CUT_POINTS, type SolidCells } from '../coupling/body-cut.js';
+import { CellValues } from '../fem/cell-values.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
+
+export const WHOLE = 0;
+export const CUT = 1;
+export const SOLID = 2;
+
+/** The part of the mesh outside the given solids, with the weights that integrate over it. */
+export class FluidRegion {
+  readonly space: TaylorHoodSpace;
+  /** WHOLE, CUT or SOLID for each cell. */
+  readonly status: Uint8Array;
+  readonly wholeCells: Int32Array;
+  readonly cutCells: Int32Array;
+  /** The rule of the cut cells, and for each of them its weights over the fluid. Some are negative. */
+  readonly cutValues: CellValues;
+  readonly cutWeights: Float64Array;
+  private readonly cutFractions = new Map<number, number>();
+
+  constructor(space: TaylorHoodSpace, solids: readonly SolidCells[]) {
+    const status = new Uint8Array(space.cellCount);
+    for (const { cells, cutCount } of solids) for (const cell of cells.subarray(cutCount)) status[cell] = SOLID;
+    for (const { cells, cutCount } of solids) for (const cell of cells.subarray(0, cutCount)) status[cell] = CUT;
+    const all = new Int32Array(space.cellCount).map((_, cell) => cell);
+    this.space = space;
+    this.status = status;
+    this.wholeCells = all.filter((cell) => status[cell] === WHOLE);
+    this.cutCells = all.filter((cell) => status[cell] === CUT);
+    this.cutValues = new CellValues(space, space.element.rule(CUT_POINTS));
+
+    const { count } = this.cutValues;
+    const slots = new Map(Array.from(this.cutCells, (cell, slot) => [cell, slot * count]));
+    this.cutWeights = new Float64Array(this.cutCells.length * count);
+    for (const [cell, at] of slots) this.cutWeights.set(this.cutValues.moveTo(cell).weights, at);
+    for (const { cells, cutCount, weights } of solids) {
+      for (let index = 0; index < cutCount; index++) {
+        const at = slots.get(cells[index]) as number;
+        for (let point = 0; point < count; point++) this.cutWeights[at + point] -= weights[index * count + point];
+      }
+    }
+    const sum = (weights: Float64Array): number => weights.reduce((total, weight) => total + weight, 0);
+    for (const [cell, at] of slots) {
+      const fraction = sum(this.cutWeights.subarray(at, at + count)) / sum(this.cutValues.moveTo(cell).weights);
+      this.cutFractions.set(cell, Math.min(Math.max(fraction, 0), 1));
+    }
+  }
+
+  /** The share of a cell that holds fluid. */
+  fluidFraction(cell: number): number {
+    return this.cutFractions.get(cell) ?? (this.status[cell] === WHOLE ? 1 : 0);
+  }
+
+  /** Visits each cut cell, with `values.weights` covering its fluid part. */
+  forEachCutCell(visit: (cell: number, values: CellValues) => void): void {
+    const values = this.cutValues;
+    for (const [slot, cell] of this.cutCells.entries()) {
+      values.moveTo(cell).weights.set(this.cutWeights.subarray(slot * values.count, (slot + 1) * values.count));
+      visit(cell, values);
+    }
+  }
+
+  /** Visits each cell that holds fluid. Whole cells get a rule of `pointsAlong` points a direction. */
+  forEachCell(pointsAlong: number, visit: (cell: number, values: CellValues) => void): void {
+    const values = new CellValues(this.space, this.space.element.rule(pointsAlong));
+    for (const cell of this.wholeCells) visit(cell, values.moveTo(cell));
+    this.forEachCutCell(visit);
+  }
+
+  /** Visits once each face between a cut cell and a cell that holds fluid, from the side of a cut cell. */
+  forEachGhostFace(visit: (cell: number, facet: number, neighbour: number) => void): void {
+    const { space, status } = this;
+    for (const cell of this.cutCells) {
+      for (let facet = 0; facet < space.element.facets.length; facet++) {
+        const other = space.neighbour(cell, facet);
+        if (other < 0 || status[other] === SOLID) continue;
+        // A periodic mesh one cell thick makes a cell its own neighbour, across a pair of facets.
+        if (status[other] === WHOLE || other > cell || (other === cell && facet % 2 === 1)) visit(cell, facet, other);
+      }
+    }
+  }
+
+  /** 1 for each of `count` nodes that `cellNodes` lists for a cell of the given kinds, and 0 for the others. */
+  nodesIn(kinds: readonly number[], cellNodes: Int32Array, count: number): Uint8Array {
+    const size = cellNodes.length / this.space.cellCount;
+    const marks = new Uint8Array(count);
+    for (let cell = 0; cell < this.space.cellCount; cell++) {
+      if (!kinds.includes(this.status[cell])) continue;
+      for (let at = cell * size; at < (cell + 1) * size; at++) marks[cellNodes[at]] = 1;
+    }
+    return marks;
+  }
+}

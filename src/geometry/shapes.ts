@@ -1,0 +1,58 @@
+import type { Mesh } from '../mesh/mesh.js';
+import { checkOptions, checkPositive, checkVector } from '../support/validate.js';
+
+/** A shape given by its dimensions, centred on the origin of its frame. It is faceted to suit the fluid mesh. */
+export type BuiltInShape =
+  | { readonly kind: 'ellipsoid'; readonly semiAxes: readonly number[] }
+  | { readonly kind: 'cuboid'; readonly size: readonly number[] }
+  | { readonly kind: 'capsule'; readonly radius: number; readonly length: number };
+
+export type Shape = BuiltInShape | Mesh;
+
+/** The dimension that a shape lives in, or undefined if it serves in both. */
+export function dimensionOf(shape: Shape): number | undefined {
+  if (shape.kind === 'ellipsoid') return shape.semiAxes.length;
+  if (shape.kind === 'cuboid') return shape.size.length;
+  return shape.kind === 'mesh' ? shape.spaceDim : undefined;
+}
+
+function round(owner: string, dim: number, options: { radius: number }): BuiltInShape {
+  checkOptions(owner, options, ['radius']);
+  return { kind: 'ellipsoid', semiAxes: Array<number>(dim).fill(checkPositive(`${owner}: radius`, options.radius)) };
+}
+
+function oval(owner: string, dim: number, options: { semiAxes: readonly number[] }): BuiltInShape {
+  checkOptions(owner, options, ['semiAxes']);
+  return { kind: 'ellipsoid', semiAxes: checkVector(`${owner}: semiAxes`, options.semiAxes, dim, checkPositive) };
+}
+
+export function sphere(options: { radius: number }): BuiltInShape {
+  return round('sphere', 3, options);
+}
+
+export function disk(options: { radius: number }): BuiltInShape {
+  return round('disk', 2, options);
+}
+
+/** `semiAxes` lie along x, y and z. */
+export function ellipsoid(options: { semiAxes: readonly number[] }): BuiltInShape {
+  return oval('ellipsoid', 3, options);
+}
+
+/** `semiAxes` lie along x and y. */
+export function ellipse(options: { semiAxes: readonly number[] }): BuiltInShape {
+  return oval('ellipse', 2, options);
+}
+
+/** `size` holds the full side lengths: three for a cuboid, two for a rectangle. */
+export function cuboid(options: { size: readonly number[] }): BuiltInShape {
+  checkOptions('cuboid', options, ['size']);
+  return { kind: 'cuboid', size: checkVector('cuboid: size', options.size, [2, 3], checkPositive) };
+}
+
+/** A cylinder of the given `length` along x with a round cap added at each end, in 2D or 3D. */
+export function capsule(options: { radius: number; length: number }): BuiltInShape {
+  checkOptions('capsule', options, ['radius', 'length']);
+  const radius = checkPositive('capsule: radius', options.radius);
+  return { kind: 'capsule', radius, length: checkPositive('capsule: length', options.length) };
+}

@@ -1,0 +1,115 @@
+import { LimitError } from '../support/errors.js';
+import { MAXIMUM_PAGES, memory, PAGE_BYTES } from './module.js';
+
+interface Block {
+  start: number;
+  end: number;
+}
+
+const ALIGNMENT = 64;
+
+// The first page is the compiler's. The last stays empty, so that no end address wraps round to zero.
+const ARENA: Readonly<Block> = { start: PAGE_BYTES, end: (MAXIMUM_PAGES - 1) * PAGE_BYTES };
+
+/** The size of the one memory that all kernels work in. */
+export const ARENA_BYTES: number = ARENA.end - ARENA.start;
+
+/** Unused blocks, in order of address. */
+const vacant: Block[] = [{ ...ARENA }];
+
+/** Memory from here on has never been handed out, so it is still zero and takes no physical pages. */
+let untouched = ARENA.start;
+
+export function vacantBytes(): number {
+  return vacant.reduce((sum, block) => sum + block.end - block.start, 0);
+}
+
+function exhausted(bytes: number, cause?: unknown): LimitError {
+  return new LimitError(
+    `The solver ran out of memory asking for another ${Math.ceil(bytes / 2 ** 20)} MiB; one process holds ` +
+      'at most 4 GiB. Use fewer cells, a smaller solver.restart, or fewer solves at a time.',
+    { cause },
+  );
+}
+
+function claim(bytes: number): Block {
+  const size = Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
+  const index = vacant.findIndex((block) => block.end - block.start >= size);
+  if (index < 0) throw exhausted(size);
+  const { start } = vacant[index];
+  const end = start + size;
+  const missing = end - memory.buffer.byteLength;
+  try {
+    if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
+  } catch (cause) {
+    throw exhausted(size, cause);
+  }
+  if (end === vacant[index].end) vacant.splice(index, 1);
+  else vacant[index].start = end;
+  if (start < untouched) new Float64Array(memory.buffer, start, (Math.min(end, untouched) - start) / 8).fill(0);
+  untouched = Math.max(untouched, end);
+  return { start, end };
+}
+
+function surrender(block: Block): void {
+  const following = vacant.findIndex((other) => other.start >= block.end);
+  const index = following < 0 ? vacant.length : following;
+  vacant.splice(index, 0, block);
+  if (vacant[index + 1]?.start === block.end) block.end = vacant.splice(index + 1, 1)[0].end;
+  if (vacant[index - 1]?.end === block.start) vacant[index - 1].end = vacant.splice(index, 1)[0].end;
+}
+
+/**
+ * Owns arrays in the arena, the memory that the kernels can address. They start as zeros, and must not be
+ * used after `release`. Several workspaces may be alive at once and be released in any order.
+ */
+export class Workspace {
+  private blocks: Block[] = [];
+
+  private address(bytes: number): number {
+    const block = claim(bytes);
+    this.blocks.push(block);
+    return block.start;
+  }
+
+  /** Zeros of the given length, or a copy of the given values. */
+  float64(source: number | ArrayLike<number>): Float64Array {
+    const length = typeof source === 'number' ? source : source.length;
+    const address = this.address(8 * length);
+    const array = new Float64Array(memory.buffer, address, length);
+    if (typeof source !== 'number') array.set(source);
+    return array;
+  }
+
+  int32(source: number | ArrayLike<number>): Int32Array {
+    const length = typeof source === 'number' ? source : source.length;
+    const address = this.address(4 * length);
+    const array = new Int32Array(memory.buffer, address, length);
+    if (typeof source !== 'number') array.set(source);
+    return array;
+  }
+
+  release(): void {
+    for (const block of this.blocks.reverse()) surrender(block);
+    this.blocks = [];
+  }
+}
+
+/** Runs `work` with a workspace that is released when it returns or throws. */
+export function withWorkspace<T>(work: (workspace: Workspace) => T): T {
+  const workspace = new Workspace();
+  try {
+    return work(workspace);
+  } finally {
+    workspace.release();
+  }
+}
+
+export async function withWorkspaceAsync<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  const workspace = new Workspace();
+  try {
+    return await work(workspace);
+  } finally {
+    workspace.release();
+  }
+}

@@ -1,0 +1,174 @@
+import { add, addTo, mul, mulAdd, offsetAt, sub, sumOfLanes } from './simd';
+
+export function dot(length: usize, x: usize, y: usize): f64 {
+  const bytes = length << 3;
+  let first = f64x2.splat(0);
+  let second = first;
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    first = mulAdd(v128.load(x + at), v128.load(y + at), first);
+    second = mulAdd(v128.load(x + at, 16), v128.load(y + at, 16), second);
+  }
+  let sum = sumOfLanes(add(first, second));
+  for (; at < bytes; at += 8) sum += load<f64>(x + at) * load<f64>(y + at);
+  return sum;
+}
+
+/** y += alpha x */
+export function axpy(length: usize, alpha: f64, x: usize, y: usize): void {
+  const bytes = length << 3;
+  const factor = f64x2.splat(alpha);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(y + at, mulAdd(factor, v128.load(x + at), v128.load(y + at)));
+  if (at < bytes) addTo(y + at, alpha * load<f64>(x + at));
+}
+
+/** y = alpha x + beta y */
+export function axpby(length: usize, alpha: f64, x: usize, beta: f64, y: usize): void {
+  const bytes = length << 3;
+  const first = f64x2.splat(alpha);
+  const second = f64x2.splat(beta);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    v128.store(y + at, mulAdd(first, v128.load(x + at), mul(second, v128.load(y + at))));
+  }
+  if (at < bytes) store<f64>(y + at, alpha * load<f64>(x + at) + beta * load<f64>(y + at));
+}
+
+/** z = x y, entry by entry */
+export function multiply(length: usize, x: usize, y: usize, z: usize): void {
+  const bytes = length << 3;
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(z + at, mul(v128.load(x + at), v128.load(y + at)));
+  if (at < bytes) store<f64>(z + at, load<f64>(x + at) * load<f64>(y + at));
+}
+
+/** The products of y with four vectors, in one pass over y. */
+export function dot4(length: usize, a: usize, b: usize, c: usize, d: usize, y: usize, result: usize): void {
+  const bytes = length << 3;
+  let sumA = f64x2.splat(0);
+  let sumB = sumA;
+  let sumC = sumA;
+  let sumD = sumA;
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const value = v128.load(y + at);
+    sumA = mulAdd(v128.load(a + at), value, sumA);
+    sumB = mulAdd(v128.load(b + at), value, sumB);
+    sumC = mulAdd(v128.load(c + at), value, sumC);
+    sumD = mulAdd(v128.load(d + at), value, sumD);
+  }
+  if (at < bytes) {
+    const value = v128.load64_zero(y + at);
+    sumA = mulAdd(v128.load64_zero(a + at), value, sumA);
+    sumB = mulAdd(v128.load64_zero(b + at), value, sumB);
+    sumC = mulAdd(v128.load64_zero(c + at), value, sumC);
+    sumD = mulAdd(v128.load64_zero(d + at), value, sumD);
+  }
+  store<f64>(result, sumOfLanes(sumA));
+  store<f64>(result, sumOfLanes(sumB), 8);
+  store<f64>(result, sumOfLanes(sumC), 16);
+  store<f64>(result, sumOfLanes(sumD), 24);
+}
+
+/** y += a combination of four vectors, in one pass over y. */
+export function axpy4(length: usize, a: usize, b: usize, c: usize, d: usize, y: usize, factors: usize): void {
+  const bytes = length << 3;
+  const factorA = v128.load64_splat(factors);
+  const factorB = v128.load64_splat(factors, 8);
+  const factorC = v128.load64_splat(factors, 16);
+  const factorD = v128.load64_splat(factors, 24);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const first = mulAdd(factorA, v128.load(a + at), mul(factorB, v128.load(b + at)));
+    const second = mulAdd(factorC, v128.load(c + at), mul(factorD, v128.load(d + at)));
+    v128.store(y + at, add(v128.load(y + at), add(first, second)));
+  }
+  if (at < bytes) {
+    const first = load<f64>(factors) * load<f64>(a + at) + load<f64>(factors, 8) * load<f64>(b + at);
+    const second = load<f64>(factors, 16) * load<f64>(c + at) + load<f64>(factors, 24) * load<f64>(d + at);
+    addTo(y + at, first + second);
+  }
+}
+
+/** (x, y) = (c x − s y, s x + c y) */
+export function rotate(length: usize, cosine: f64, sine: f64, x: usize, y: usize): void {
+  const bytes = length << 3;
+  const c = f64x2.splat(cosine);
+  const s = f64x2.splat(sine);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const first = v128.load(x + at);
+    const second = v128.load(y + at);
+    v128.store(x + at, sub(mul(c, first), mul(s, second)));
+    v128.store(y + at, mulAdd(s, first, mul(c, second)));
+  }
+  if (at < bytes) {
+    const first = load<f64>(x + at);
+    const second = load<f64>(y + at);
+    store<f64>(x + at, cosine * first - sine * second);
+    store<f64>(y + at, sine * first + cosine * second);
+  }
+}
+
+/** step = keep step + gain D⁻¹(rhs − product), then solution += step */
+export function chebyshevStep(
+  length: usize,
+  keep: f64,
+  gain: f64,
+  inverseDiagonal: usize,
+  rhs: usize,
+  product: usize,
+  step: usize,
+  solution: usize,
+): void {
+  const bytes = length << 3;
+  for (let at: usize = 0; at < bytes; at += 8) {
+    const residual = load<f64>(rhs + at) - load<f64>(product + at);
+    const value = keep * load<f64>(step + at) + gain * load<f64>(inverseDiagonal + at) * residual;
+    store<f64>(step + at, value);
+    addTo(solution + at, value);
+  }
+}
+
+/** packed[i] = x[indices[i]] */
+export function gather(length: usize, indices: usize, x: usize, packed: usize): void {
+  for (let i: usize = 0; i < length; i++) store<f64>(packed + (i << 3), load<f64>(x + offsetAt(indices + (i << 2))));
+}
+
+/** y[indices[i]] += alpha packed[i] */
+export function scatterAdd(length: usize, indices: usize, alpha: f64, packed: usize, y: usize): void {
+  for (let i: usize = 0; i < length; i++) addTo(y + offsetAt(indices + (i << 2)), alpha * load<f64>(packed + (i << 3)));
+}
+
+export function copy(length: usize, x: usize, y: usize): void {
+  const bytes = length << 3;
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(y + at, v128.load(x + at));
+  if (at < bytes) store<f64>(y + at, load<f64>(x + at));
+}
+
+export function clear(length: usize, x: usize): void {
+  const bytes = length << 3;
+  const zero = f64x2.splat(0);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(x + at, zero);
+  if (at < bytes) store<f64>(x + at, 0);
+}
+
+/** matrix[i][j] /= max(rowValues[i] + columnValues[j] + shift, least) */
+export function divideBySums(rows: usize, columns: usize, rowValues: usize, columnValues: usize, shift: f64, least: f64, matrix: usize): void {
+  const bytes = columns << 3;
+  const floor = f64x2.splat(least);
+  for (let row: usize = 0; row < rows; row++) {
+    const offset = load<f64>(rowValues + (row << 3)) + shift;
+    const offsets = f64x2.splat(offset);
+    const target = matrix + row * bytes;
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) {
+      const divisor = f64x2.pmax(add(offsets, v128.load(columnValues + at)), floor);
+      v128.store(target + at, f64x2.div(v128.load(target + at), divisor));
+    }
+    if (at < bytes) store<f64>(target + at, load<f64>(target + at) / max(offset + load<f64>(columnValues + at), least));
+  }
+}

@@ -1,0 +1,55 @@
+import { LimitError } from '../support/errors.js';
+import { kernelsBase64 } from './generated/binary.js';
+
+type Kernel = (...parameters: number[]) => number;
+
+/** The exports of `assembly/index.ts`, where each is documented. Arrays are passed as their `byteOffset`. */
+export type Kernels = Record<
+  | 'axpby'
+  | 'axpy'
+  | 'axpy4'
+  | 'boxCells'
+  | 'boxCutCells'
+  | 'boxGhostFaces'
+  | 'boxGradient'
+  | 'chebyshevStep'
+  | 'choleskyFactor'
+  | 'choleskySolve'
+  | 'clear'
+  | 'copy'
+  | 'divideBySums'
+  | 'dot'
+  | 'dot4'
+  | 'gather'
+  | 'gemm'
+  | 'multiply'
+  | 'rotate'
+  | 'scatterAdd'
+  | 'sparseAdd'
+  | 'sparseCholeskySolve'
+  | 'sparseTransposeAdd',
+  Kernel
+>;
+
+export const PAGE_BYTES = 65536;
+export const MAXIMUM_PAGES = 65536;
+
+function createMemory(): WebAssembly.Memory {
+  try {
+    // Shared, because growing a shared memory leaves the views on it valid.
+    return new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true });
+  } catch (cause) {
+    throw new LimitError(
+      'The address space for the WebAssembly memory could not be reserved. Raise `ulimit -v`, ' +
+        'or start node with --disable-wasm-trap-handler.',
+      { cause },
+    );
+  }
+}
+
+export const memory: WebAssembly.Memory = createMemory();
+
+const binary = Uint8Array.from(atob(kernelsBase64), (character) => character.charCodeAt(0));
+
+export const kernels = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } })
+  .exports as Kernels;

@@ -1,0 +1,60 @@
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import { kernels } from '../kernels/module.js';
+
+/** The product of row-major matrices held in ordinary arrays, as an ordinary array. */
+export function matrixProduct(left: Float64Array, right: Float64Array, depth: number): Float64Array {
+  const rows = left.length / depth;
+  const columns = right.length / depth;
+  const result = new Float64Array(rows * columns);
+  // Strips of the left factor stay in the cache, and bound the memory taken from the arena.
+  const strip = Math.max(1, Math.min(rows, 128));
+  withWorkspace((workspace) => {
+    const a = workspace.float64(strip * depth);
+    const b = workspace.float64(right).byteOffset;
+    const c = workspace.float64(strip * columns);
+    const panel = workspace.float64(4 * depth).byteOffset;
+    for (let first = 0; first < rows; first += strip) {
+      const count = Math.min(strip, rows - first);
+      a.set(left.subarray(first * depth, (first + count) * depth));
+      kernels.gemm(count, columns, depth, a.byteOffset, depth, b, columns, c.byteOffset, columns, panel);
+      result.set(c.subarray(0, count * columns), first * columns);
+    }
+  });
+  return result;
+}
+
+export function transposed(matrix: Float64Array, columns: number): Float64Array {
+  const rows = matrix.length / columns;
+  const result = new Float64Array(matrix.length);
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) result[column * rows + row] = matrix[row * columns + column];
+  }
+  return result;
+}
+
+/** Where entry (row, column ≤ row) of a symmetric matrix lies when its lower triangle is packed by rows. */
+export function packedIndex(row: number, column: number): number {
+  return (row * (row + 1)) / 2 + column;
+}
+
+/** A symmetric positive definite matrix in the arena: fill `packed`, call `factor`, then `solve`. */
+export class Cholesky {
+  readonly size: number;
+  readonly packed: Float64Array;
+
+  constructor(workspace: Workspace, size: number) {
+    this.size = size;
+    this.packed = workspace.float64(packedIndex(size, 0));
+  }
+
+  /** Overwrites the matrix by its factor L. False if it is not positive definite. */
+  factor(): boolean {
+    return kernels.choleskyFactor(this.size, this.packed.byteOffset) !== 0;
+  }
+
+  /** Solves in place for one vector, or for several that lie one after another. */
+  solve(vectors: Float64Array): void {
+    if (this.size === 0) return;
+    kernels.choleskySolve(this.size, this.packed.byteOffset, vectors.length / this.size, vectors.byteOffset);
+  }
+}

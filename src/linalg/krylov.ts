@@ -1,0 +1,142 @@
+import { type Workspace, withWorkspaceAsync } from '../kernels/arena.js';
+import { ConvergenceError, InputError } from '../support/errors.js';
+import { checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
+import { axpby, copy } from './vector.js';
+
+/** A square linear map: a matrix, a matrix-free operator, or a preconditioner. */
+export interface LinearOperator {
+  readonly size: number;
+  /** Overwrites y by the image of x. The two are distinct, x must be left alone, and neither may be kept. */
+  apply(x: Float64Array, y: Float64Array): void;
+}
+
+export interface KrylovOptions {
+  /** An approximate inverse of the operator. */
+  preconditioner?: LinearOperator;
+  /** The residual at which to stop, relative to the right-hand side. Default 1e-8. */
+  rtol?: number;
+  /** Default 1000. */
+  maxIterations?: number;
+  /** The number of directions that GMRES and FGMRES keep. Default 100. */
+  restart?: number;
+  /** Called, and awaited, after each iteration. An exception ends the solve. */
+  onIteration?: (iteration: number, residual: number) => void | Promise<void>;
+}
+
+export interface KrylovReport {
+  readonly iterations: number;
+  /** The relative residual, computed afresh from the solution. */
+  readonly residual: number;
+  /** The relative residual before the first iteration and after each one. */
+  readonly residualHistory: readonly number[];
+}
+
+/** Solves A x = rhs, starting from `solution` and overwriting it. Throws `ConvergenceError` on failure. */
+export type KrylovSolver = (
+  operator: LinearOperator,
+  rhs: Float64Array,
+  solution: Float64Array,
+  options?: KrylovOptions,
+) => Promise<KrylovReport>;
+
+/** What a method is given. All its vectors lie in the arena. */
+export interface KrylovContext {
+  readonly workspace: Workspace;
+  readonly operator: LinearOperator;
+  readonly preconditioner: LinearOperator;
+  readonly restart: number;
+  /** Records one iteration with its residual norm. True when the cycle should end. */
+  step(residualNorm: number): Promise<boolean>;
+}
+
+export interface KrylovMethod {
+  /** The norm in which the method measures residuals. */
+  measure(residual: Float64Array): number;
+  /** Improves the solution from its residual, which may be overwritten, until `step` says to stop. */
+  cycle(residual: Float64Array, residualNorm: number, solution: Float64Array): Promise<void>;
+}
+
+function checkSize(name: string, size: number, expected: number): void {
+  if (size !== expected) {
+    throw new InputError('invalid-value', `${name} has size ${size}, but the operator has size ${expected}.`);
+  }
+}
+
+function checkArguments(name: string, ...[operator, rhs, solution, options = {}]: Parameters<KrylovSolver>): void {
+  checkOptions(name, options, ['preconditioner', 'rtol', 'maxIterations', 'restart', 'onIteration']);
+  for (const [role, map] of [['The operator', operator], ['The preconditioner', options.preconditioner ?? operator]] as const) {
+    if (typeof map?.apply !== 'function' || typeof map === 'function') throw invalid(role, 'an object { size, apply(x, y) }', map);
+    checkSize(role, map.size, operator.size);
+  }
+  for (const [role, vector] of [['The right-hand side', rhs], ['The solution', solution]] as const) {
+    if (!(vector instanceof Float64Array)) throw invalid(role, 'a Float64Array', vector);
+    checkSize(role, vector.length, operator.size);
+  }
+}
+
+function failure(name: string, history: number[], rtol: number, outOfIterations: boolean): ConvergenceError {
+  const residual = history[history.length - 1];
+  const where = `after ${history.length - 1} iterations`;
+  const short = `at a relative residual of ${residual.toExponential(2)} ${where}, short of rtol = ${rtol}`;
+  if (!Number.isFinite(residual)) {
+    const cause = 'The data is not finite, or the operator or preconditioner does not suit this method.';
+    return new ConvergenceError(`${name} broke down ${where}. ${cause}`, history);
+  }
+  return new ConvergenceError(
+    outOfIterations
+      ? `${name} stopped ${short}. Raise maxIterations or rtol; error.residualHistory shows the progress.`
+      : `${name} stagnated ${short}. Either rounding allows no less, so raise rtol, or the system is singular.`,
+    history,
+  );
+}
+
+/**
+ * Makes a solver of a method. Recurrences drift from the true residual, so each cycle is followed by a
+ * fresh one, and only that can end the solve.
+ */
+export function krylovSolver(name: string, create: (context: KrylovContext) => KrylovMethod): KrylovSolver {
+  return (operator, rhs, solution, options = {}) =>
+    withWorkspaceAsync(async (workspace) => {
+      checkArguments(name, operator, rhs, solution, options);
+      const { size } = operator;
+      const rtol = checkPositive('rtol', options.rtol ?? 1e-8);
+      const maxIterations = checkCount('maxIterations', options.maxIterations ?? 1000);
+      const history: number[] = [];
+      const method = create({
+        workspace,
+        operator,
+        preconditioner: options.preconditioner ?? { size, apply: copy },
+        restart: Math.min(checkCount('restart', options.restart ?? 100), maxIterations, size),
+        async step(residualNorm) {
+          const relative = residualNorm / rhsNorm;
+          history.push(relative);
+          await options.onIteration?.(history.length - 1, relative);
+          return !(relative > rtol) || history.length > maxIterations;
+        },
+      });
+      const b = workspace.float64(rhs);
+      const x = workspace.float64(solution);
+      const residual = workspace.float64(b);
+      const rhsNorm = method.measure(b);
+      if (rhsNorm === 0) {
+        solution.fill(0);
+        return { iterations: 0, residual: 0, residualHistory: [0] };
+      }
+      for (let previous = Infinity, fromZero = x.every((value) => value === 0); ; fromZero = false) {
+        if (!fromZero) {
+          operator.apply(x, residual);
+          axpby(1, b, -1, residual);
+        }
+        const residualNorm = fromZero ? rhsNorm : method.measure(residual);
+        const relative = residualNorm / rhsNorm;
+        history[Math.max(history.length - 1, 0)] = relative;
+        if (relative <= rtol) break;
+        const outOfIterations = history.length > maxIterations;
+        if (outOfIterations || !(relative < previous)) throw failure(name, history, rtol, outOfIterations);
+        previous = relative;
+        await method.cycle(residual, residualNorm, x);
+      }
+      solution.set(x);
+      return { iterations: history.length - 1, residual: history[history.length - 1], residualHistory: history };
+    });
+}

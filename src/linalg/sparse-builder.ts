@@ -1,0 +1,81 @@
+import { GrowingArray } from '../support/growing-array.js';
+import type { Csr } from './sparse.js';
+
+/** Sums small dense blocks into a sparse matrix. */
+export class SparseBuilder {
+  private readonly rowCount: number;
+  private readonly columnCount: number;
+  /** Four numbers for each row of each block: its row, its length, and where its columns and values start. */
+  private readonly strips = new GrowingArray(Int32Array);
+  private readonly columns = new GrowingArray(Int32Array);
+  private readonly values = new GrowingArray(Float64Array);
+
+  constructor(rowCount: number, columnCount: number) {
+    this.rowCount = rowCount;
+    this.columnCount = columnCount;
+  }
+
+  /** Adds `factor` times a row-major block. Indices may repeat. */
+  add(rows: ArrayLike<number>, columns: ArrayLike<number>, block: ArrayLike<number>, factor = 1): void {
+    const width = columns.length;
+    const count = rows.length * width;
+    const firstColumn = this.columns.extend(width);
+    const firstValue = this.values.extend(count);
+    const firstStrip = this.strips.extend(4 * rows.length);
+    const strips = this.strips.data;
+    const values = this.values.data;
+    for (let j = 0; j < width; j++) this.columns.data[firstColumn + j] = columns[j];
+    for (let k = 0; k < count; k++) values[firstValue + k] = factor * block[k];
+    for (let i = 0, at = firstStrip; i < rows.length; i++, at += 4) {
+      strips[at] = rows[i];
+      strips[at + 1] = width;
+      strips[at + 2] = firstColumn;
+      strips[at + 3] = firstValue + i * width;
+    }
+  }
+
+  build(): Csr {
+    const { rowCount, columnCount } = this;
+    const strips = this.strips.data;
+    const sourceColumns = this.columns.data;
+    const sourceValues = this.values.data;
+    // Chain the strips of each row, in the order in which they were added.
+    const firstOfRow = new Int32Array(rowCount).fill(-1);
+    const next = new Int32Array(this.strips.length / 4);
+    for (let strip = next.length - 1; strip >= 0; strip--) {
+      next[strip] = firstOfRow[strips[4 * strip]];
+      firstOfRow[strips[4 * strip]] = strip;
+    }
+    const rowStarts = new Int32Array(rowCount + 1);
+    const columns = new GrowingArray(Int32Array);
+    const values = new GrowingArray(Float64Array);
+    const sums = new Float64Array(columnCount);
+    const seenInRow = new Int32Array(columnCount).fill(-1);
+    const present = new Int32Array(columnCount);
+    for (let row = 0; row < rowCount; row++) {
+      let count = 0;
+      for (let strip = firstOfRow[row]; strip >= 0; strip = next[strip]) {
+        const firstColumn = strips[4 * strip + 2];
+        const firstValue = strips[4 * strip + 3];
+        for (let j = 0, width = strips[4 * strip + 1]; j < width; j++) {
+          const column = sourceColumns[firstColumn + j];
+          if (seenInRow[column] !== row) {
+            seenInRow[column] = row;
+            present[count++] = column;
+            sums[column] = 0;
+          }
+          sums[column] += sourceValues[firstValue + j];
+        }
+      }
+      if (count > 1) present.subarray(0, count).sort();
+      const start = columns.extend(count);
+      values.extend(count);
+      for (let k = 0; k < count; k++) {
+        columns.data[start + k] = present[k];
+        values.data[start + k] = sums[present[k]];
+      }
+      rowStarts[row + 1] = start + count;
+    }
+    return { rowCount, columnCount, rowStarts, columns: columns.trimmed(), values: values.trimmed() };
+  }
+}

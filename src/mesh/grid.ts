@@ -1,0 +1,111 @@
+import { InputError, LimitError } from '../support/errors.js';
+import { checkCount, checkFinite, checkOptions, checkVector, invalid, isList } from '../support/validate.js';
+
+/** A box cut into cells by planes across each axis. */
+export interface GridMesh {
+  readonly kind: 'grid';
+  readonly dim: number;
+  /** For each axis, the increasing coordinates of its planes. */
+  readonly axes: readonly Float64Array[];
+  readonly periodic: readonly boolean[];
+}
+
+export interface GridMeshOptions {
+  /** For each of the 2 or 3 axes, the increasing coordinates of its grid planes. */
+  axes: readonly ArrayLike<number>[];
+  /** For each axis, whether its two ends are joined. Default: none. */
+  periodic?: readonly boolean[];
+}
+
+export interface BoxMeshOptions {
+  min: readonly number[];
+  max: readonly number[];
+  /** The number of equal cells along each axis. */
+  cells: readonly number[];
+  /** For each axis, whether its two ends are joined. Default: none. */
+  periodic?: readonly boolean[];
+}
+
+export const AXIS_NAMES: readonly string[] = ['x', 'y', 'z'];
+
+const MAXIMUM_CELLS_ALONG_AXIS = 1_000_000;
+
+export function checkCellsAlongAxis(axis: number, cells: number): void {
+  if (cells <= MAXIMUM_CELLS_ALONG_AXIS) return;
+  throw new LimitError(
+    `A grid of ${cells} cells along ${AXIS_NAMES[axis]} is too large for memory; the limit is ` +
+      `${MAXIMUM_CELLS_ALONG_AXIS}. Use fewer, larger cells.`,
+  );
+}
+
+/** Copies of the two corners of a box, which must have a positive extent along each of 2 or 3 axes. */
+export function checkCorners(owner: string, min: unknown, max: unknown): [number[], number[]] {
+  const lower = checkVector(`${owner}: min`, min, [2, 3]);
+  const upper = checkVector(`${owner}: max`, max, lower.length);
+  for (const [axis, low] of lower.entries()) {
+    if (upper[axis] <= low) throw invalid(`${owner}: max[${axis}]`, `greater than min[${axis}] = ${low}`, upper[axis]);
+  }
+  return [lower, upper];
+}
+
+function checkPeriodic(owner: string, periodic: readonly boolean[] | undefined, dim: number): boolean[] {
+  if (periodic === undefined) return Array<boolean>(dim).fill(false);
+  if (!Array.isArray(periodic) || periodic.length !== dim || periodic.some((flag) => typeof flag !== 'boolean')) {
+    throw invalid(`${owner}: periodic`, `an array of ${dim} booleans`, periodic);
+  }
+  return [...periodic];
+}
+
+function checkAxis(planes: ArrayLike<number>, axis: number): Float64Array {
+  const name = `gridMesh: axes[${axis}]`;
+  if (!isList(planes) || planes.length < 2) throw invalid(name, 'an array of at least 2 coordinates', planes);
+  checkCellsAlongAxis(axis, planes.length - 1);
+  const checked = Float64Array.from(planes, (value, index) => checkFinite(`${name}[${index}]`, value));
+  for (let index = 1; index < checked.length; index++) {
+    // Planes that differ by rounding alone would make a cell of no width.
+    const least = 1e-12 * Math.max(Math.abs(checked[index]), checked[checked.length - 1] - checked[0]);
+    if (checked[index] - checked[index - 1] > least) continue;
+    throw new InputError(
+      'invalid-value',
+      `${name} must increase, but entry ${index} is ${checked[index]} after ${checked[index - 1]}. ` +
+        'Sort the coordinates and remove repeated ones.',
+    );
+  }
+  return checked;
+}
+
+/** A box grid with any spacing along each axis. */
+export function gridMesh(options: GridMeshOptions): GridMesh {
+  checkOptions('gridMesh', options, ['axes', 'periodic']);
+  const { axes } = options;
+  if (!Array.isArray(axes) || axes.length < 2 || axes.length > 3) {
+    throw invalid('gridMesh: axes', 'an array of 2 or 3 arrays of coordinates', axes);
+  }
+  const periodic = checkPeriodic('gridMesh', options.periodic, axes.length);
+  return { kind: 'grid', dim: axes.length, axes: axes.map(checkAxis), periodic };
+}
+
+/** A box grid of equal cells. Its boundaries are named `xmin`, `xmax`, `ymin`, ... */
+export function boxMesh(options: BoxMeshOptions): GridMesh {
+  checkOptions('boxMesh', options, ['min', 'max', 'cells', 'periodic']);
+  const [min, max] = checkCorners('boxMesh', options.min, options.max);
+  const cells = checkVector('boxMesh: cells', options.cells, min.length, checkCount);
+  const axes = cells.map((count, axis) => {
+    checkCellsAlongAxis(axis, count);
+    const plane = (index: number): number => min[axis] + ((max[axis] - min[axis]) * index) / count;
+    return Float64Array.from({ length: count + 1 }, (_, index) => (index === count ? max[axis] : plane(index)));
+  });
+  return gridMesh({ axes, periodic: checkPeriodic('boxMesh', options.periodic, min.length) });
+}
+
+/** The last interval of `planes` that starts at or before x, or the first if there is none. */
+export function intervalOf(planes: ArrayLike<number>, x: number): number {
+  let low = 0;
+  let high = planes.length - 2;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (planes[middle] <= x) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}

@@ -1,0 +1,113 @@
+import type { Workspace } from '../kernels/arena.js';
+import { vacantBytes } from '../kernels/arena.js';
+import { fgmres, gmres } from '../linalg/gmres.js';
+import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/krylov.js';
+import { minres } from '../linalg/minres.js';
+import { axpby, axpy, clear, clearEntries, multiply } from '../linalg/vector.js';
+import { driftModes, type NullMode, pressureMode } from './null-modes.js';
+import { stokesPreconditioner } from './stokes-preconditioner.js';
+import type { StokesSystem } from './stokes-system.js';
+
+export const KRYLOV_SOLVERS = { gmres, fgmres, minres } as const;
+
+export interface SolverSettings {
+  readonly krylov: keyof typeof KRYLOV_SOLVERS;
+  readonly rtol: number;
+  readonly maxIterations: number;
+  readonly restart?: number;
+}
+
+export interface SolveReport extends KrylovReport {
+  /** For each axis, the uniform force per volume that was added to balance the loads in a periodic domain. */
+  readonly balancingForce: number[];
+}
+
+const LONGEST_RESTART = 100;
+
+/** Vectors that a Krylov method needs beside its basis. */
+const SPARE_VECTORS = 6;
+
+/**
+ * The fully implicit fictitious domain method: velocity, pressure, multipliers and the free body motions are
+ * found together. A prescribed motion is a fixed unknown, and a free one has its balance of forces as its equation.
+ */
+export class FullyImplicitSolver {
+  readonly system: StokesSystem;
+  private readonly settings: SolverSettings;
+  private readonly operator: LinearOperator;
+  private readonly preconditioner: LinearOperator;
+  private readonly rowScales: Float64Array;
+  private readonly pressureLevel: NullMode | undefined;
+  private readonly drifts: Map<number, NullMode>;
+  private readonly rhs: Float64Array;
+  private readonly correction: Float64Array;
+
+  constructor(workspace: Workspace, system: StokesSystem, settings: SolverSettings) {
+    const { size } = system;
+    const symmetric = settings.krylov === 'minres';
+    const { inverse, diagonal, pressureVolumes } = stokesPreconditioner(workspace, system, symmetric);
+    this.system = system;
+    this.settings = settings;
+    this.pressureLevel = pressureMode(system, pressureVolumes);
+    this.drifts = driftModes(system);
+    this.rhs = workspace.float64(size);
+    this.correction = workspace.float64(size);
+
+    // Dividing each row by the root of its diagonal gives all residuals one unit, the root of a power, so that the
+    // tolerance does not depend on the user's units. The norm of MINRES has that property already.
+    const rowScales = workspace.float64(size);
+    const inverseScales = workspace.float64(size);
+    for (let row = 0; row < size; row++) {
+      inverseScales[row] = symmetric ? 1 : Math.sqrt(diagonal[row]);
+      rowScales[row] = 1 / inverseScales[row];
+    }
+    for (const scales of [rowScales, inverseScales]) clearEntries(system.fixed, scales);
+    this.rowScales = rowScales;
+    this.operator = {
+      size,
+      apply(x, y) {
+        system.apply(x, y);
+        multiply(rowScales, y, y);
+      },
+    };
+    // The Krylov method has its own copy of the right-hand side by the time this vector is reused.
+    const unscaled = this.rhs;
+    this.preconditioner = {
+      size,
+      apply(residual, correction) {
+        multiply(inverseScales, residual, unscaled);
+        inverse.apply(unscaled, correction);
+      },
+    };
+  }
+
+  /**
+   * Solves for the given `load`, to which a balancing force is added if the domain needs one.
+   * On entry `solution` holds the values of the fixed unknowns, and zero elsewhere.
+   */
+  async solve(load: Float64Array, solution: Float64Array, onIteration?: KrylovOptions['onIteration']): Promise<SolveReport> {
+    const { system, rhs, correction } = this;
+    const { krylov, rtol, maxIterations } = this.settings;
+    const balancingForce = system.problem.space.periods.map((_, axis) => this.drifts.get(axis)?.balance(load) ?? 0);
+    this.residual(load, solution, rhs);
+    this.pressureLevel?.balance(rhs);
+    multiply(this.rowScales, rhs, rhs);
+    clear(correction);
+
+    const affordable = Math.floor((vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov === 'fgmres' ? 2 : 1));
+    const restart = this.settings.restart ?? Math.max(10, Math.min(LONGEST_RESTART, affordable));
+    const options = { preconditioner: this.preconditioner, rtol, maxIterations, restart, onIteration };
+    const report = await KRYLOV_SOLVERS[krylov](this.operator, rhs, correction, options);
+
+    axpy(1, correction, solution);
+    this.pressureLevel?.centre(solution);
+    for (const drift of this.drifts.values()) drift.centre(solution);
+    return { ...report, balancingForce };
+  }
+
+  /** result = load − K solution. In the row of a fixed unknown, that is minus the reaction. */
+  residual(load: Float64Array, solution: Float64Array, result: Float64Array): void {
+    this.system.apply(solution, result);
+    axpby(1, load, -1, result);
+  }
+}

@@ -1,0 +1,164 @@
+import type { ImmersedBody } from '../coupling/immersed-body.js';
+import type { GridSpace } from '../fem/grid-space.js';
+import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
+import { outflowMatrix } from '../fluid/boundary-terms.js';
+import { BoxOperator } from '../fluid/box-operator.js';
+import type { FluidOperator } from '../fluid/fluid-operator.js';
+import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
+import { addCutDivergence } from '../fluid/pressure-terms.js';
+import { rigidModeCount } from '../geometry/pose.js';
+import type { Workspace } from '../kernels/arena.js';
+import type { LinearOperator } from '../linalg/krylov.js';
+import { SparseMatrix } from '../linalg/sparse.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { clear, clearEntries } from '../linalg/vector.js';
+
+/**
+ * How bodies are tied to the fluid. Both use a multiplier on the surface. `'sharp'` takes the fictitious fluid
+ * inside the bodies out of the equations, and is of third order; `'surface'` keeps it, and is of first order.
+ */
+export type Coupling = 'sharp' | 'surface';
+
+export interface StokesProblem {
+  readonly space: GridSpace;
+  readonly viscosity: number;
+  readonly boundaries: readonly ConditionedBoundary[];
+  /** Not zero for each velocity unknown that a boundary condition fixes. */
+  readonly fixedVelocities: Uint8Array;
+  readonly bodies: readonly ImmersedBody[];
+  readonly coupling: Coupling;
+}
+
+/** Where each kind of unknown starts. Velocity comes first. */
+export interface Layout {
+  readonly pressure: number;
+  readonly multiplier: number;
+  readonly motion: number;
+  /** The first multiplier of each body, counted from `multiplier`. */
+  readonly bodyMultipliers: readonly number[];
+}
+
+export function shifted(indices: ArrayLike<number>, offset: number): Int32Array {
+  const result = new Int32Array(indices.length);
+  for (let at = 0; at < indices.length; at++) result[at] = indices[at] + offset;
+  return result;
+}
+
+/**
+ * The saddle-point operator of the fluid velocity u, the constraints λ = (p, t) and the body motions U:
+ *
+ *     [ A  Gᵀ  0  ]     A  viscosity and its ghost penalty
+ *     [ G  −E  Hᵀ ]     G  b(q,u) and ∫_Γ m·u;  E  the ghost penalty on pressure
+ *     [ 0  H   0  ]     H  −∫_Γ (t − pn)·v_s, minus the force and torque of the fluid on each body
+ *
+ * With the surface coupling, t is the whole jump in traction, and p has no term on Γ.
+ * Fixed unknowns keep their rows and columns; `fixed` lists them.
+ */
+export class StokesSystem implements LinearOperator {
+  readonly problem: StokesProblem;
+  readonly size: number;
+  readonly layout: Layout;
+  readonly region: FluidRegion;
+  readonly fluid: FluidOperator;
+  /** Unknowns that a boundary or a body prescribes, or that touch no fluid. */
+  readonly fixed: Int32Array;
+  readonly fixedVelocity: Int32Array;
+  private readonly outflow: SparseMatrix | undefined;
+  /** The part of G that `fluid` leaves out. */
+  private readonly constraints: SparseMatrix;
+  private readonly pressurePenalty: SparseMatrix;
+  private readonly balance: SparseMatrix;
+
+  constructor(workspace: Workspace, problem: StokesProblem) {
+    const { space, viscosity, bodies } = problem;
+    const pressure = space.dim * space.velocityCount;
+    const multiplier = pressure + space.pressureCount;
+    let multiplierCount = 0;
+    const bodyMultipliers = bodies.map((body) => {
+      multiplierCount += space.dim * body.multipliers.size;
+      return multiplierCount - space.dim * body.multipliers.size;
+    });
+    this.problem = problem;
+    this.layout = { pressure, multiplier, motion: multiplier + multiplierCount, bodyMultipliers };
+    this.size = this.layout.motion + bodies.length * rigidModeCount(space.dim);
+    this.region = new FluidRegion(space, problem.coupling === 'sharp' ? bodies.map(({ solid }) => solid) : []);
+    this.fluid = new BoxOperator(workspace, space, this.region, viscosity);
+    this.fixed = this.findFixed();
+    this.fixedVelocity = this.fixed.filter((unknown) => unknown < pressure);
+
+    const outflow = outflowMatrix(space, problem.boundaries, viscosity);
+    this.outflow = outflow && new SparseMatrix(workspace, outflow);
+    const penalty = new SparseBuilder(space.pressureCount, space.pressureCount);
+    this.fluid.addPressurePenalty(penalty);
+    this.pressurePenalty = new SparseMatrix(workspace, penalty.build());
+    this.constraints = new SparseMatrix(workspace, this.assembleConstraints().build());
+    this.balance = new SparseMatrix(workspace, this.assembleBalance().build());
+  }
+
+  apply(x: Float64Array, y: Float64Array): void {
+    const { pressure, motion } = this.layout;
+    const [lambda, lambdaRows] = [x.subarray(pressure), y.subarray(pressure)];
+    clear(y);
+    this.fluid.addStokes(x, y);
+    this.outflow?.addProduct(1, x, y);
+    this.constraints.addProduct(1, x, lambdaRows);
+    this.constraints.addTransposedProduct(1, lambda, y);
+    this.pressurePenalty.addProduct(-1, lambda, lambdaRows);
+    this.balance.addProduct(1, lambda, y.subarray(motion));
+    this.balance.addTransposedProduct(1, x.subarray(motion), lambdaRows);
+  }
+
+  /** y −= Gᵀλ, in the rows of free velocities. */
+  subtractConstraintForces(lambda: Float64Array, y: Float64Array): void {
+    this.fluid.addGradient(-1, lambda, y);
+    this.constraints.addTransposedProduct(-1, lambda, y);
+    clearEntries(this.fixedVelocity, y);
+  }
+
+  private findFixed(): Int32Array {
+    const { space, bodies, fixedVelocities } = this.problem;
+    const wetVelocity = this.region.nodesIn([WHOLE, CUT], space.velocityNodes, space.velocityCount);
+    const wetPressure = this.region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
+    const fixed: number[] = [];
+    for (let axis = 0, unknown = 0; axis < space.dim; axis++) {
+      for (let node = 0; node < space.velocityCount; node++, unknown++) {
+        if (fixedVelocities[unknown] || !wetVelocity[node]) fixed.push(unknown);
+      }
+    }
+    for (let node = 0; node < space.pressureCount; node++) if (!wetPressure[node]) fixed.push(this.layout.pressure + node);
+    for (const [mode, rate] of bodies.flatMap(({ state }) => state.prescribed).entries()) {
+      if (rate !== undefined) fixed.push(this.layout.motion + mode);
+    }
+    return Int32Array.from(fixed);
+  }
+
+  private assembleConstraints(): SparseBuilder {
+    const { space, bodies } = this.problem;
+    const { pressure, motion, bodyMultipliers } = this.layout;
+    const matrix = new SparseBuilder(motion - pressure, pressure);
+    addCutDivergence(this.region, matrix);
+    for (const [index, { constraint, multipliers }] of bodies.entries()) {
+      for (const { rows, columns, values } of constraint.velocity) {
+        for (let axis = 0; axis < space.dim; axis++) {
+          const firstRow = space.pressureCount + bodyMultipliers[index] + axis * multipliers.size;
+          matrix.add(shifted(rows, firstRow), shifted(columns, axis * space.velocityCount), values);
+        }
+      }
+    }
+    return matrix;
+  }
+
+  private assembleBalance(): SparseBuilder {
+    const { space, bodies, coupling } = this.problem;
+    const { pressure, motion, bodyMultipliers } = this.layout;
+    const modes = rigidModeCount(space.dim);
+    const matrix = new SparseBuilder(this.size - motion, motion - pressure);
+    for (const [index, { constraint, multipliers }] of bodies.entries()) {
+      const rows = Array.from({ length: modes }, (_, mode) => index * modes + mode);
+      const first = space.pressureCount + bodyMultipliers[index];
+      matrix.add(rows, Array.from({ length: space.dim * multipliers.size }, (_, k) => first + k), constraint.motion, -1);
+      if (coupling === 'sharp') for (const { columns, values } of constraint.flux) matrix.add(rows, columns, values);
+    }
+    return matrix;
+  }
+}

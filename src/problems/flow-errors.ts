@@ -1,0 +1,104 @@
+import { CellValues } from '../fem/cell-values.js';
+import { type ScalarField, scalarFunction, type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
+import { checkObject, invalid } from '../support/validate.js';
+import type { FlowFields } from './flow-fields.js';
+
+/** A solution to compare with. Other properties are ignored, so that an object that also holds a force serves. */
+export interface ExactSolution {
+  readonly velocity?: VectorField;
+  readonly pressure?: ScalarField;
+}
+
+/** Norms over the true fluid. Those of a field that was not given are NaN. */
+export interface FlowErrors {
+  readonly velocityL2: number;
+  /** The L² norm of the error in the velocity gradient. */
+  readonly velocityH1: number;
+  /** If no boundary sets the level of the pressure, the mean difference is taken out first. */
+  readonly pressureL2: number;
+}
+
+/** The step of the central differences that give the exact gradient, as a share of the cell. */
+const DIFFERENCE_STEP = 1e-4;
+
+/**
+ * Visits quadrature points that all lie in the fluid. The weights of cut cells will not do: their points reach
+ * into the bodies, where an exact solution may be singular, and some of them are negative.
+ */
+function forEachFluidPoint(fields: FlowFields, visit: (cell: number, values: CellValues, point: number) => void): void {
+  const { space, region } = fields;
+  const whole = new CellValues(space, space.element.rule(4));
+  for (const cell of region.wholeCells) {
+    whole.moveTo(cell);
+    for (let point = 0; point < whole.count; point++) visit(cell, whole, point);
+  }
+  if (region.cutCells.length === 0) return;
+  const fine = new CellValues(space, space.element.rule(space.dim === 2 ? 12 : 6));
+  for (const cell of region.cutCells) {
+    fine.moveTo(cell);
+    for (let point = 0; point < fine.count; point++) if (!fields.bodyVelocity(cell, fine.pointAt(point))) visit(cell, fine, point);
+  }
+}
+
+function velocityErrors(fields: FlowFields, exact: VectorFunction): [l2: number, h1: number] {
+  const { dim, velocityCount, velocityNodes } = fields.space;
+  const slopes = new Float64Array(dim * dim);
+  const ahead = new Float64Array(dim);
+  let [l2, h1] = [0, 0];
+  forEachFluidPoint(fields, (cell, values, point) => {
+    const { size, values: shapes, gradients } = values.velocity;
+    const weight = values.weights[point];
+    const expected = exact(values.pointAt(point));
+    slopes.fill(0);
+    for (let i = 0; i < dim; i++) {
+      let value = 0;
+      for (let local = 0, at = point * size; local < size; local++, at++) {
+        const nodal = fields.velocity[i * velocityCount + velocityNodes[cell * size + local]];
+        value += shapes[at] * nodal;
+        for (let k = 0; k < dim; k++) slopes[i * dim + k] += gradients[at * dim + k] * nodal;
+      }
+      l2 += weight * (value - expected[i]) ** 2;
+    }
+    const step = DIFFERENCE_STEP * (weight / values.rule.weights[point]) ** (1 / dim);
+    for (let j = 0; j < dim; j++) {
+      const [forward, backward] = [values.pointAt(point), values.pointAt(point)];
+      forward[j] += step;
+      backward[j] -= step;
+      const span = forward[j] - backward[j];
+      ahead.set(exact(forward));
+      const behind = exact(backward);
+      for (let i = 0; i < dim; i++) {
+        let slope = 0;
+        for (let k = 0; k < dim; k++) slope += slopes[i * dim + k] * values.inverseJacobians[(point * dim + k) * dim + j];
+        h1 += weight * (slope - (ahead[i] - behind[i]) / span) ** 2;
+      }
+    }
+  });
+  return [Math.sqrt(l2), Math.sqrt(h1)];
+}
+
+function pressureError(fields: FlowFields, exact: (point: number[]) => number): number {
+  // The running mean and the squares about it, so that a large offset costs no digits.
+  let [volume, mean, squares] = [0, 0, 0];
+  forEachFluidPoint(fields, (cell, values, point) => {
+    const { size, values: shapes } = values.pressure;
+    const weight = values.weights[point];
+    let error = -exact(values.pointAt(point));
+    for (let local = 0; local < size; local++) error += shapes[point * size + local] * fields.pressure[fields.space.pressureNodes[cell * size + local]];
+    volume += weight;
+    const deviation = error - mean;
+    mean += (weight / volume) * deviation;
+    squares += weight * deviation * (error - mean);
+  });
+  return Math.sqrt(squares + (fields.pressureIsRelative ? 0 : volume * mean * mean));
+}
+
+export function flowErrors(fields: FlowFields, exact: ExactSolution): FlowErrors {
+  checkObject('The argument of errors', exact);
+  const { velocity, pressure } = exact;
+  if (velocity === undefined && pressure === undefined) throw invalid('The argument of errors', '{ velocity, pressure }', exact);
+  const [velocityL2, velocityH1] =
+    velocity === undefined ? [Number.NaN, Number.NaN] : velocityErrors(fields, vectorFunction('errors: velocity', velocity, fields.space.dim));
+  const pressureL2 = pressure === undefined ? Number.NaN : pressureError(fields, scalarFunction('errors: pressure', pressure));
+  return { velocityL2, velocityH1, pressureL2 };
+}

@@ -1,0 +1,92 @@
+import type { ImmersedBody } from '../coupling/immersed-body.js';
+import type { Basis } from '../fem/basis.js';
+import type { GridSpace } from '../fem/grid-space.js';
+import type { CellPoint } from '../fem/space.js';
+import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
+import { rigidVelocity } from '../geometry/pose.js';
+import { meetingShifts } from '../solid/placement.js';
+
+export interface FieldData {
+  readonly space: GridSpace;
+  readonly bodies: readonly ImmersedBody[];
+  readonly velocity: Float64Array;
+  readonly pressure: Float64Array;
+  /** The rates of each body's rigid motions. */
+  readonly motions: readonly (readonly number[])[];
+  /** Whether the level of the pressure is arbitrary. */
+  readonly pressureIsRelative: boolean;
+}
+
+function interpolate(basis: Basis, cellNodes: Int32Array, { cell, reference }: CellPoint, nodal: Float64Array): number {
+  const shapes = new Float64Array(basis.size);
+  basis.values(reference, 0, shapes);
+  return shapes.reduce((sum, shape, local) => sum + shape * nodal[cellNodes[cell * basis.size + local]], 0);
+}
+
+/** A discrete solution, and its values in the true fluid and in the bodies. */
+export class FlowFields {
+  readonly space: GridSpace;
+  readonly bodies: readonly ImmersedBody[];
+  readonly velocity: Float64Array;
+  readonly pressure: Float64Array;
+  readonly motions: readonly (readonly number[])[];
+  readonly pressureIsRelative: boolean;
+  /** The true fluid, whichever coupling was solved with. */
+  readonly region: FluidRegion;
+  private readonly bodiesOfCell = new Map<number, number[]>();
+
+  constructor(data: FieldData) {
+    this.space = data.space;
+    this.bodies = data.bodies;
+    this.velocity = data.velocity;
+    this.pressure = data.pressure;
+    this.motions = data.motions;
+    this.pressureIsRelative = data.pressureIsRelative;
+    this.region = new FluidRegion(data.space, data.bodies.map(({ solid }) => solid));
+    for (const [body, { solid }] of data.bodies.entries()) {
+      for (const cell of solid.cells) this.bodiesOfCell.set(cell, [...(this.bodiesOfCell.get(cell) ?? []), body]);
+    }
+    if (data.pressureIsRelative) this.removeMeanPressure();
+  }
+
+  /** The velocity of the body that holds a point of the given cell, or undefined if the point is in the fluid. */
+  bodyVelocity(cell: number, point: readonly number[]): number[] | undefined {
+    for (const body of this.bodiesOfCell.get(cell) ?? []) {
+      const { surface, pose } = this.bodies[body];
+      for (const shift of meetingShifts(surface.bounds, { min: point, max: point }, this.space.periods)) {
+        const image = point.map((x, axis) => x + shift[axis]);
+        if (surface.contains(image)) return rigidVelocity(this.motions[body], image.map((x, axis) => x - pose.position[axis]));
+      }
+    }
+    return undefined;
+  }
+
+  /** The first of the places that has fluid in its cell. */
+  wetPlace(places: readonly CellPoint[]): CellPoint | undefined {
+    return places.find(({ cell }) => this.region.status[cell] !== SOLID);
+  }
+
+  fluidVelocity(place: CellPoint): number[] {
+    const { element, velocityNodes, velocityCount, periods } = this.space;
+    return periods.map((_, axis) => interpolate(element.velocity, velocityNodes, place, this.velocity.subarray(axis * velocityCount)));
+  }
+
+  fluidPressure(place: CellPoint): number {
+    return interpolate(this.space.element.pressure, this.space.pressureNodes, place, this.pressure);
+  }
+
+  private removeMeanPressure(): void {
+    const { space, pressure } = this;
+    let [volume, integral] = [0, 0];
+    this.region.forEachCell(2, (cell, values) => {
+      const { size, values: shapes } = values.pressure;
+      for (let point = 0; point < values.count; point++) {
+        volume += values.weights[point];
+        for (let local = 0; local < size; local++) {
+          integral += values.weights[point] * shapes[point * size + local] * pressure[space.pressureNodes[cell * size + local]];
+        }
+      }
+    });
+    for (let node = 0; node < pressure.length; node++) pressure[node] -= integral / volume;
+  }
+}

@@ -1,0 +1,86 @@
+import type { CellPoint } from '../fem/space.js';
+import type { GridMesh } from '../mesh/grid.js';
+import type { Angular } from '../solid/rigid-body.js';
+import { InputError } from '../support/errors.js';
+import { checkVector, describePoint, invalid } from '../support/validate.js';
+import { type ExactSolution, type FlowErrors, flowErrors } from './flow-errors.js';
+import type { FlowFields } from './flow-fields.js';
+import type { Report } from './stokes-problem.js';
+
+/** A body in a flow. Angular quantities are numbers in 2D and arrays in 3D. */
+export interface BodyResult {
+  readonly position: readonly number[];
+  readonly orientation: Angular;
+  readonly velocity: readonly number[];
+  readonly angularVelocity: Angular;
+  /** What the fluid exerts on the body. The torque is about `position`. */
+  readonly hydrodynamicForce: readonly number[];
+  readonly hydrodynamicTorque: Angular;
+}
+
+const fieldsOfFlows = new WeakMap<Flow, FlowFields>();
+
+/** The discrete solution behind a flow, for the library's own writers. */
+export function fieldsOf(flow: Flow): FlowFields {
+  const fields = fieldsOfFlows.get(flow);
+  if (!fields) throw invalid('The flow', 'the result of solveStokes', flow);
+  return fields;
+}
+
+/** A velocity and pressure field with the motions of its bodies. It holds only ordinary arrays. */
+export class Flow {
+  /** The mesh that was solved on, which for a region the library made. */
+  readonly mesh: GridMesh;
+  readonly bodies: readonly BodyResult[];
+  readonly report: Report;
+
+  constructor(fields: FlowFields, loads: readonly (readonly number[])[], report: Report) {
+    const { dim, grid } = fields.space;
+    const angular = (rates: readonly number[]): Angular => (dim === 2 ? rates[2] : rates.slice(3));
+    fieldsOfFlows.set(this, fields);
+    this.mesh = grid;
+    this.report = report;
+    this.bodies = fields.bodies.map(({ state }, body) => ({
+      position: [...state.position],
+      orientation: state.orientation,
+      velocity: fields.motions[body].slice(0, dim),
+      angularVelocity: angular(fields.motions[body]),
+      hydrodynamicForce: loads[body].slice(0, dim),
+      hydrodynamicTorque: angular(loads[body]),
+    }));
+  }
+
+  /** The velocity of the fluid, or of the body that holds the point. */
+  velocityAt(point: readonly number[]): number[] {
+    const fields = fieldsOf(this);
+    const places = this.locate('velocityAt', point);
+    const place = fields.wetPlace(places) ?? places[0];
+    return fields.bodyVelocity(place.cell, Array.from(point)) ?? fields.fluidVelocity(place);
+  }
+
+  /**
+   * The pressure, with zero mean over the fluid unless a boundary sets its level. It extends through the cells
+   * that a body's surface cuts, so points on the surface are safe; deeper inside a body it is NaN.
+   */
+  pressureAt(point: readonly number[]): number {
+    const fields = fieldsOf(this);
+    const place = fields.wetPlace(this.locate('pressureAt', point));
+    return place ? fields.fluidPressure(place) : Number.NaN;
+  }
+
+  /** The distance from an exact solution, over the true fluid. */
+  errors(exact: ExactSolution): FlowErrors {
+    return flowErrors(fieldsOf(this), exact);
+  }
+
+  private locate(caller: string, point: readonly number[]): CellPoint[] {
+    const { space } = fieldsOf(this);
+    const places = space.locate(checkVector(`${caller}: the point`, point, space.dim));
+    if (places.length > 0) return places;
+    throw new InputError(
+      'invalid-value',
+      `${caller}: the point ${describePoint(point)} is outside the domain, which spans ` +
+        `${describePoint(space.bounds.min)} to ${describePoint(space.bounds.max)}.`,
+    );
+  }
+}

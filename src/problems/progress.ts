@@ -1,0 +1,61 @@
+import { AbortError } from '../support/errors.js';
+import { invalid } from '../support/validate.js';
+
+export interface Progress {
+  readonly stage: 'setup' | 'solve' | 'done';
+  /** The share of the work that is done, from 0 to 1. It never falls. */
+  readonly fraction: number;
+  /** During a solve, its iterations so far and its relative residual. */
+  readonly iteration?: number;
+  readonly residual?: number;
+}
+
+/** Options of every long call. */
+export interface ProgressOptions {
+  /** Ends the call with an `AbortError`. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** How long work may keep the event loop from timers, signals and displays. */
+const TURN_MILLISECONDS = 50;
+
+/** Reports progress, watches the signal, and lets the event loop run now and then. */
+export class Monitor {
+  private readonly options: ProgressOptions;
+  private readonly started = performance.now();
+  private lastTurn = this.started;
+  private fraction = 0;
+
+  constructor(options: ProgressOptions) {
+    const { signal, onProgress } = options;
+    if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
+      throw invalid('signal', 'an AbortSignal, such as controller.signal', signal);
+    }
+    if (onProgress !== undefined && typeof onProgress !== 'function') throw invalid('onProgress', 'a function', onProgress);
+    this.options = options;
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  async report(progress: Progress): Promise<void> {
+    const { signal, onProgress } = this.options;
+    this.fraction = Math.max(this.fraction, progress.fraction);
+    onProgress?.({ ...progress, fraction: this.fraction });
+    if (performance.now() - this.lastTurn > TURN_MILLISECONDS) {
+      await new Promise((resume) => setTimeout(resume));
+      this.lastTurn = performance.now();
+    }
+    if (signal?.aborted && progress.stage !== 'done') throw new AbortError(signal.reason);
+  }
+
+  /** A callback for the iterations of solve number `index` of `count`. Digits gained count as work done. */
+  iterations(rtol: number, index = 0, count = 1): (iteration: number, residual: number) => Promise<void> {
+    return (iteration, residual) => {
+      const share = Math.min(1, Math.max(0, Math.log(residual) / Math.log(rtol))) || 0;
+      return this.report({ stage: 'solve', fraction: (index + share) / count, iteration, residual });
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import { ClosedSurface } from '../geometry/closed-surface.js';
+import type { Bounds } from '../geometry/facets.js';
+import { type Pose, placePoints, rotationMatrix } from '../geometry/pose.js';
+import { AXIS_NAMES } from '../mesh/grid.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { GeometryError } from '../support/errors.js';
+import { describePoint, rounded } from '../support/validate.js';
+import type { RigidState } from './rigid-body.js';
+
+export function poseOf(body: RigidState): Pose {
+  return { position: body.position, rotation: rotationMatrix(body.orientation) };
+}
+
+/** Facets of the body's frame, placed in the domain. */
+export function placeSurface(pose: Pose, facets: Mesh): ClosedSurface {
+  return new ClosedSurface({ ...facets, coordinates: placePoints(pose, facets.coordinates) });
+}
+
+/** Refuses a body that touches or crosses a wall. It may cross a periodic boundary. */
+export function checkInside(name: string, body: Bounds, domain: Bounds, periods: readonly number[]): void {
+  for (const [axis, period] of periods.entries()) {
+    const [low, high] = [domain.min[axis], domain.max[axis]];
+    const clearance = 1e-8 * (body.max[axis] - body.min[axis]);
+    const span = `spans ${AXIS_NAMES[axis]} = ${rounded(body.min[axis])} to ${rounded(body.max[axis])}`;
+    if (period === 0 && (body.min[axis] < low + clearance || body.max[axis] > high - clearance)) {
+      throw new GeometryError(
+        'outside-domain',
+        `${name} touches or lies outside the domain: it ${span}, and the domain ${rounded(low)} to ` +
+          `${rounded(high)}. Change its position or enlarge the domain, and check that both use the same units.`,
+      );
+    }
+    if (period > 0 && body.max[axis] - body.min[axis] > 4 * period) {
+      throw new GeometryError(
+        'outside-domain',
+        `${name} ${span}, more than four periods of the domain (${rounded(period)}). Check that both use the same units.`,
+      );
+    }
+  }
+}
+
+/** The translations by whole periods, zero included, that make `moved` meet `fixed`. */
+export function meetingShifts(fixed: Bounds, moved: Bounds, periods: readonly number[]): number[][] {
+  let shifts: number[][] = [[]];
+  for (let axis = 0; axis < periods.length && shifts.length > 0; axis++) {
+    const least = fixed.min[axis] - moved.max[axis];
+    const most = fixed.max[axis] - moved.min[axis];
+    const steps: number[] = [];
+    if (periods[axis] > 0) {
+      for (let image = Math.ceil(least / periods[axis]); image * periods[axis] <= most; image++) steps.push(image * periods[axis]);
+    } else if (least <= 0 && most >= 0) {
+      steps.push(0);
+    }
+    shifts = shifts.flatMap((shift) => steps.map((step) => [...shift, step]));
+  }
+  return shifts;
+}
+
+/** A point of `second`, moved by `shift`, that lies on or in `first`. */
+function intrusion(first: ClosedSurface, second: ClosedSurface, shift: readonly number[]): number[] | undefined {
+  const { coordinates, cells } = second.mesh;
+  const vertex = shift.map((step, axis) => coordinates[shift.length * cells[0] + axis] + step);
+  return first.contains(vertex) ? vertex : first.contactWith(second, shift);
+}
+
+/** Refuses bodies that touch or overlap one another, or their own periodic images. */
+export function checkApart(surfaces: readonly ClosedSurface[], periods: readonly number[]): void {
+  for (const [later, second] of surfaces.entries()) {
+    for (let earlier = 0; earlier <= later; earlier++) {
+      const first = surfaces[earlier];
+      for (const shift of meetingShifts(first.bounds, second.bounds, periods)) {
+        if (earlier === later && shift.every((step) => step === 0)) continue;
+        const point = intrusion(first, second, shift) ?? intrusion(second, first, shift.map((step) => -step));
+        if (!point) continue;
+        const pair = earlier === later ? `bodies[${later}] and its periodic image` : `bodies[${earlier}] and bodies[${later}]`;
+        throw new GeometryError(
+          'overlap',
+          `${pair} touch or overlap near ${describePoint(point)}. Leave a gap between them, or join them into one mesh.`,
+        );
+      }
+    }
+  }
+}

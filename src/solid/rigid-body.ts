@@ -1,0 +1,102 @@
+import { dimensionOf, type Shape } from '../geometry/shapes.js';
+import { closedSurface } from '../mesh/orient.js';
+import { InputError } from '../support/errors.js';
+import { checkFinite, checkOptions, checkVector, invalid } from '../support/validate.js';
+
+/** An orientation, angular velocity or torque: a number in 2D, an array in 3D. */
+export type Angular = number | readonly number[];
+
+export interface RigidBodyOptions {
+  /** A built-in shape or a closed mesh. Its coordinates are the body's frame. */
+  shape: Shape;
+  /** Where the origin of that frame lies; torques and mobilities refer to it. Default: the origin. */
+  position?: readonly number[];
+  /** An angle in radians in 2D; in 3D a quaternion, scalar first, which is normalised. */
+  orientation?: Angular;
+  /** Prescribes the translation, which is otherwise free. */
+  velocity?: readonly number[];
+  /** Prescribes the rotation, which is otherwise free. */
+  angularVelocity?: Angular;
+  /** The external force on a body that is free to translate. */
+  force?: readonly number[];
+  /** The external torque, about `position`, on a body that is free to rotate. */
+  torque?: Angular;
+}
+
+export interface RigidBody extends Readonly<RigidBodyOptions> {
+  readonly kind: 'rigid';
+}
+
+/** A body in a problem of known dimension, with its defaults filled in. Motions and loads list translations first. */
+export interface RigidState {
+  readonly shape: Shape;
+  readonly position: readonly number[];
+  readonly orientation: Angular;
+  /** For each rigid motion, its prescribed rate, or undefined if it is free. */
+  readonly prescribed: readonly (number | undefined)[];
+  readonly load: readonly number[];
+}
+
+const SHAPE_KINDS: readonly unknown[] = ['ellipsoid', 'cuboid', 'capsule', 'mesh'];
+
+function checkAngular(name: string, value: Angular, dim: number): number[] {
+  if (dim === 3) return checkVector(name, value, 3);
+  if (typeof value !== 'number') throw invalid(name, 'a single number in 2D', value);
+  return [checkFinite(name, value)];
+}
+
+function checkOrientation(name: string, value: Angular | undefined, dim: number): Angular {
+  if (dim === 2) return checkAngular(name, value ?? 0, 2)[0];
+  const quaternion = checkVector(`${name} (a quaternion, scalar first)`, value ?? [1, 0, 0, 0], 4);
+  const length = Math.hypot(...quaternion);
+  if (length === 0) throw invalid(name, 'a quaternion that is not zero; no rotation is [1, 0, 0, 0]', value);
+  return quaternion.map((entry) => entry / length);
+}
+
+/** Checks a body against the dimension of its problem. `name` is how messages refer to it. */
+export function rigidState(name: string, body: RigidBodyOptions, dim: number): RigidState {
+  const shapeDim = dimensionOf(body.shape) ?? dim;
+  if (shapeDim !== dim) {
+    const remedy = dim === 2 ? 'disk or ellipse' : 'sphere or ellipsoid';
+    throw new InputError('invalid-value', `${name} has a ${shapeDim}D shape, but the domain is ${dim}D. Use a ${dim}D shape, such as ${remedy}.`);
+  }
+  const { position, velocity, angularVelocity, force, torque } = body;
+  const zeros = (count: number): number[] => Array<number>(count).fill(0);
+  const free = (count: number): undefined[] => Array<undefined>(count).fill(undefined);
+  const rotations = dim === 2 ? 1 : 3;
+  return {
+    shape: body.shape,
+    position: position === undefined ? zeros(dim) : checkVector(`${name}: position`, position, dim),
+    orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
+    prescribed: [
+      ...(velocity === undefined ? free(dim) : checkVector(`${name}: velocity`, velocity, dim)),
+      ...(angularVelocity === undefined ? free(rotations) : checkAngular(`${name}: angularVelocity`, angularVelocity, dim)),
+    ],
+    load: [
+      ...(force === undefined ? zeros(dim) : checkVector(`${name}: force`, force, dim)),
+      ...(torque === undefined ? zeros(rotations) : checkAngular(`${name}: torque`, torque, dim)),
+    ],
+  };
+}
+
+/** A rigid body. It is free unless it is given `velocity` or `angularVelocity`; each can be given alone. */
+export function rigidBody(options: RigidBodyOptions): RigidBody {
+  checkOptions('rigidBody', options, ['shape', 'position', 'orientation', 'velocity', 'angularVelocity', 'force', 'torque']);
+  const { shape, ...rest } = options;
+  if (!SHAPE_KINDS.includes(shape?.kind)) {
+    throw invalid('rigidBody: shape', 'a shape such as sphere({ radius: 1 }), or a mesh from readMesh', shape);
+  }
+  for (const [load, motion] of [['force', 'velocity'], ['torque', 'angularVelocity']] as const) {
+    if (options[motion] === undefined || options[load] === undefined) continue;
+    if ([options[load]].flat().every((entry) => entry === 0)) continue;
+    throw new InputError(
+      'invalid-value',
+      `rigidBody was given both ${motion} and ${load}, but a load has no effect on a prescribed motion. Give one of them.`,
+    );
+  }
+  const dim = dimensionOf(shape) ?? (options.position ?? options.velocity ?? options.force)?.length;
+  if (dim === 2 || dim === 3) rigidState('rigidBody', options, dim);
+  // Copies, so that arrays reused in a loop do not change bodies already made.
+  const copies = Object.entries(rest).map(([key, value]) => [key, typeof value === 'object' && value ? Array.from(value) : value]);
+  return { kind: 'rigid', ...Object.fromEntries(copies), shape: shape.kind === 'mesh' ? closedSurface(shape) : shape };
+}
