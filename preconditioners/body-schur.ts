@@ -20,7 +20,12 @@ export class BodySchur {
   private readonly rates: Float64Array;
 
   /** `motions` holds one row of K for each motion; `free` lists those that are unknown. */
-  constructor(workspace: Workspace, singleLayer: SingleLayer, motions: readonly Float64Array[], free: readonly number[]) {
+  constructor(
+    workspace: Workspace,
+    singleLayer: SingleLayer,
+    motions: readonly Float64Array[],
+    free: readonly number[],
+  ) {
     const columns = motions.map((motion) => workspace.float64(motion));
     const responses = motions.map((motion) => workspace.float64(motion));
     for (const response of responses) singleLayer.solve(response);
@@ -32,7 +37,8 @@ export class BodySchur {
     this.rates = workspace.float64(free.length);
     this.resistance = new Cholesky(workspace, free.length);
     for (const [row, mode] of free.entries()) {
-      for (let column = 0; column <= row; column++) this.resistance.packed[packedIndex(row, column)] = dot(columns[mode], this.responses[column]);
+      for (let column = 0; column <= row; column++)
+        this.resistance.packed[packedIndex(row, column)] = dot(columns[mode], this.responses[column]);
     }
     if (!this.resistance.factor()) {
       throw new GeometryError(

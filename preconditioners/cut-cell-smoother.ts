@@ -1,49 +1,59 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
-import { axpy, clearEntries, copy, gather, scatterAdd } from '../src/linalg/vector.js';
-import { ChebyshevSmoother } from './chebyshev.js';
-const T = (globalThis as any).TUNE ?? {};
+import type { Csr } from '../src/linalg/sparse.js';
+import { axpy, clear, clearEntries, gather, scatterAdd } from '../src/linalg/vector.js';
+import { incompleteCholesky } from './incomplete-cholesky.js';
 
-/** The viscous operator around the cut cells, on its own short vectors. */
+/** The viscous operator A around the cut cells, on its own short vectors. */
 export interface CutBand {
-  /** The velocity unknown behind each entry of those vectors. */
+  readonly components: number;
+  /** The velocity unknown behind each entry of those vectors, one component after another. */
   readonly unknowns: Int32Array;
-  readonly operator: LinearOperator;
-  /** The reciprocal of the diagonal on the free unknowns of cut cells, and zero on the rest. */
-  readonly inverseDiagonal: Float64Array;
+  /** y += A x */
+  addProduct(x: Float64Array, y: Float64Array): void;
+  /** What stands in for A on the leading entries of each component, which are those of the cut cells. */
+  readonly scalarMatrix: Csr;
+  /** The unknowns that touch no fluid. They stay zero. */
+  readonly inactive: Int32Array;
 }
-
-const DEGREE = T.degree ?? 3;
-const RANGE = T.range ?? 15;
 
 /**
  * Turns an inverse of the viscous operator without bodies into one for the fluid alone. The uncut operator is
- * too stiff for functions that live mostly in the solid, and those are local to the cut cells: so smooth there,
- * correct with the uncut inverse, and smooth again. The result is symmetric.
- *
- * `inactive` lists the unknowns that touch no fluid; they stay zero.
+ * too stiff for functions that live mostly in the solid, and those are local to the cut cells: so what it leaves
+ * of the residual there is solved for by an incomplete factorisation, which unlike a Jacobi smoother does not
+ * mind how thin the slivers of fluid are. With `symmetric`, the two corrections are simply added.
  */
-export function withCutCellSmoother(workspace: Workspace, uncutInverse: LinearOperator, band: CutBand, inactive: Int32Array): LinearOperator {
-  const smoother = new ChebyshevSmoother(workspace, band.operator, band.inverseDiagonal, DEGREE, RANGE);
+export function withCutCellSmoother(
+  workspace: Workspace,
+  uncutInverse: LinearOperator,
+  band: CutBand,
+  symmetric: boolean,
+): LinearOperator {
+  const smoother = incompleteCholesky(workspace, band.scalarMatrix, band.components);
   const unknowns = workspace.int32(band.unknowns);
-  const [rhs, smoothed, local] = Array.from({ length: 3 }, () => workspace.float64(unknowns.length));
-  const remainder = workspace.float64(uncutInverse.size);
+  const [local, product] = Array.from({ length: 2 }, () => workspace.float64(unknowns.length));
+  const [remainder, change] = Array.from({ length: 2 }, () => workspace.float64(smoother.size));
+  // The entries that are smoothed, in the short vectors and in the long ones.
+  const { rowCount } = band.scalarMatrix;
+  const places = workspace.int32(smoother.size);
+  for (let at = 0; at < places.length; at++)
+    places[at] = Math.floor(at / rowCount) * (unknowns.length / band.components) + (at % rowCount);
+  const smoothed = workspace.int32(places.map((place) => unknowns[place]));
   return {
     size: uncutInverse.size,
     apply(residual, correction) {
-      gather(unknowns, residual, rhs);
-      smoother.smooth(rhs, smoothed, true);
-      band.operator.apply(smoothed, local);
-      copy(residual, remainder);
-      scatterAdd(unknowns, -1, local, remainder);
-      uncutInverse.apply(remainder, correction);
-      clearEntries(inactive, correction);
-
-      gather(unknowns, correction, local);
-      axpy(1, local, smoothed);
-      smoother.smooth(rhs, smoothed, false);
-      axpy(-1, local, smoothed);
-      scatterAdd(unknowns, 1, smoothed, correction);
+      uncutInverse.apply(residual, correction);
+      clearEntries(band.inactive, correction);
+      gather(smoothed, residual, remainder);
+      if (!symmetric) {
+        gather(unknowns, correction, local);
+        clear(product);
+        band.addProduct(local, product);
+        gather(places, product, change);
+        axpy(-1, change, remainder);
+      }
+      smoother.apply(remainder, change);
+      scatterAdd(smoothed, 1, change, correction);
     },
   };
 }

@@ -1,89 +1,131 @@
-import { cubeBasis, integrateProducts, tabulate } from '../src/fem/basis.js';
-import { product } from '../src/fem/grid-space.js';
-import { gaussRule } from '../src/fem/quadrature.js';
+import { AxisMatrices } from '../src/fem/axis-matrices.js';
+import { nodesAlongAxes, product } from '../src/fem/grid-space.js';
 import type { Workspace } from '../src/kernels/arena.js';
 import { kernels } from '../src/kernels/module.js';
 import { transposed } from '../src/linalg/dense.js';
 import { generalisedEigenpairs } from '../src/linalg/eigen.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
+import type { Csr } from '../src/linalg/sparse.js';
 import type { GridMesh } from '../src/mesh/grid.js';
 
-const T = (globalThis as any).TUNE ?? {};
-/** The eigenfunctions of −d²/dx² in the quadratic elements of one axis. */
-interface AxisModes {
-  readonly nodeCount: number;
-  readonly values: Float64Array;
-  /** Modes by nodes, and nodes by modes. Fixed nodes have zeros. */
-  readonly forward: Float64Array;
-  readonly backward: Float64Array;
+/** Single precision is twice as fast, but its rounding makes the operator nonlinear: only FGMRES allows that. */
+export type Precision = 'single' | 'double';
+
+export interface BoxViscousBlocks {
+  readonly grid: GridMesh;
+  readonly viscosity: number;
+  /** `[component][axis]`: whether the component is prescribed at the lower and at the upper end of the axis. */
+  readonly fixedEnds: readonly (readonly (readonly boolean[])[])[];
 }
 
-function axisModes(workspace: Workspace, planes: Float64Array, periodic: boolean, fixedEnds: readonly boolean[]): AxisModes {
-  const rule = gaussRule(3);
-  const table = tabulate(cubeBasis(1, 2), rule);
-  const cellMass = integrateProducts(rule.weights, table.values, table.values);
-  const cellStiffness = integrateProducts(rule.weights, table.gradients, table.gradients);
-  const nodeCount = 2 * (planes.length - 1) + (periodic ? 0 : 1);
-  const first = fixedEnds[0] ? 1 : 0;
-  const size = nodeCount - first - (fixedEnds[1] ? 1 : 0);
-  const mass = new Float64Array(size * size);
-  const stiffness = new Float64Array(size * size);
-  for (let cell = 0; cell + 1 < planes.length; cell++) {
-    const width = planes[cell + 1] - planes[cell];
-    for (let entry = 0; entry < 9; entry++) {
-      const row = ((2 * cell + Math.floor(entry / 3)) % nodeCount) - first;
-      const column = ((2 * cell + (entry % 3)) % nodeCount) - first;
-      if (Math.min(row, column) < 0 || Math.max(row, column) >= size) continue;
-      mass[row * size + column] += width * cellMass[entry];
-      stiffness[row * size + column] += cellStiffness[entry] / width;
+/** The eigenfunctions of −d²/dx² along one axis, with zeros at fixed nodes. */
+interface AxisModes {
+  readonly values: Float64Array;
+  /** The addresses of the matrices of modes by nodes, and of nodes by modes. */
+  readonly forward: number;
+  readonly backward: number;
+}
+
+function denseBlock({ rowStarts, columns, values }: Csr, first: number, size: number): Float64Array {
+  const block = new Float64Array(size * size);
+  for (let row = 0; row < size; row++) {
+    for (let entry = rowStarts[first + row]; entry < rowStarts[first + row + 1]; entry++) {
+      if (columns[entry] >= first && columns[entry] < first + size)
+        block[row * size + columns[entry] - first] = values[entry];
     }
   }
-  const { values, vectors } = generalisedEigenpairs(stiffness, mass, size);
-  const forward = workspace.float64(size * nodeCount);
-  for (let mode = 0; mode < size; mode++) forward.set(vectors.subarray(mode * size, (mode + 1) * size), mode * nodeCount + first);
-  return { nodeCount, values, forward, backward: workspace.float64(transposed(forward, nodeCount)) };
+  return block;
+}
+
+function axisModes(
+  matrices: AxisMatrices,
+  axis: number,
+  fixedEnds: readonly boolean[],
+  store: (values: Float64Array) => number,
+): AxisModes {
+  const [stiffness, mass] = [true, false].map((differentiated) =>
+    matrices.along(axis, { degree: 2, differentiated }, { degree: 2, differentiated }),
+  );
+  const first = fixedEnds[0] ? 1 : 0;
+  const size = mass.rowCount - first - (fixedEnds[1] ? 1 : 0);
+  const { values, vectors } = generalisedEigenpairs(
+    denseBlock(stiffness, first, size),
+    denseBlock(mass, first, size),
+    size,
+  );
+  // Modes of the fine cells die out in the coarse ones. Their tails would underflow, which some processors do slowly.
+  const trimmed = vectors.map((entry) => (Math.abs(entry) < 1e-10 ? 0 : entry));
+  const forward = new Float64Array(size * mass.rowCount);
+  for (let mode = 0; mode < size; mode++)
+    forward.set(trimmed.subarray(mode * size, (mode + 1) * size), mode * mass.rowCount + first);
+  return { values, forward: store(forward), backward: store(transposed(forward, mass.rowCount)) };
 }
 
 /**
  * The exact inverse of the diagonal blocks of the viscous operator on a box grid without bodies.
  * The block of component c, −μ (Δ + ∂²/∂x_c²), is a sum of Kronecker products of one-dimensional matrices,
  * so their eigenvectors diagonalise it, however the grid is graded. Applying them takes only matrix products.
- *
- * `fixedEnds[c][axis]` says whether component c is prescribed at the lower and at the upper end of the axis.
  */
-export function fastDiagonalisation(workspace: Workspace, grid: GridMesh, viscosity: number, fixedEnds: readonly (readonly (readonly boolean[])[])[]): LinearOperator {
+export function fastDiagonalisation(
+  workspace: Workspace,
+  { grid, viscosity, fixedEnds }: BoxViscousBlocks,
+  precision: Precision,
+): LinearOperator {
+  const single = precision === 'single';
+  const bytes = single ? 4 : 8;
+  const store = (source: number | Float64Array): number =>
+    workspace[single ? 'float32' : 'float64'](source).byteOffset;
+  // Working on a box of unit length with unit viscosity keeps every number within the range of single precision.
+  const length = Math.max(...grid.axes.map((planes) => planes[planes.length - 1] - planes[0]));
+  const unit = Math.sqrt(viscosity * length ** (grid.dim - 2));
+  const matrices = new AxisMatrices({
+    ...grid,
+    axes: grid.axes.map((planes) => planes.map((x) => (x - planes[0]) / length)),
+  });
   const known = new Map<string, AxisModes>();
-  const components = fixedEnds.map((ends) =>
+  const components = fixedEnds.map((ends, component) =>
     grid.axes.map((planes, axis) => {
       const key = `${grid.periodic[axis]} ${ends[axis]} ${planes}`;
-      const modes = known.get(key) ?? axisModes(workspace, planes, grid.periodic[axis], ends[axis]);
+      const modes = known.get(key) ?? axisModes(matrices, axis, ends[axis], store);
       known.set(key, modes);
-      return modes;
+      const values = modes.values.map((value) => (axis === component ? 2 : 1) * value);
+      return { ...modes, values, count: values.length, valuesAt: store(values) };
     }),
   );
-  const counts = components[0].map(({ nodeCount }) => nodeCount);
+  const counts = nodesAlongAxes(grid, 2);
   const nodeCount = product(counts);
-  // A uniform velocity costs nothing if no wall holds it; it is given the stiffness of a very long wave.
-  const least = viscosity / Math.max(...grid.axes.map((planes) => planes[planes.length - 1] - planes[0])) ** 2;
-  const scaledValues = components.map((axes, component) =>
-    axes.map(({ values }, axis) => workspace.float64(values.map((value) => (axis === component ? (T.a ?? 2) : (T.b ?? 1)) * viscosity * value))),
-  );
-  const spectrum = workspace.float64(nodeCount).byteOffset;
-  const slab = workspace.float64(counts[0] * counts[1]).byteOffset;
-  const panel = workspace.float64(4 * Math.max(...counts)).byteOffset;
-  const multiply = (rows: number, columns: number, depth: number, a: number, b: number, c: number): void => {
-    kernels.gemm(rows, columns, depth, a, depth, b, columns, c, columns, panel);
-  };
+  const plane = counts[0] * counts[1];
+  const [spectrum, slab, panel, rounded] = [
+    grid.dim === 3 ? nodeCount : 0,
+    plane,
+    8 * Math.max(...counts),
+    single ? nodeCount : 0,
+  ].map(store);
+  const gemm = single ? kernels.gemmSingle : kernels.gemm;
+  const divideBySums = single ? kernels.divideBySumsSingle : kernels.divideBySums;
 
   /** Solves in the plane of x and y, for one mode along z whose eigenvalue is `shift`. */
   const solvePlane = (component: number, shift: number, source: number, target: number): void => {
     const [x, y] = components[component];
-    const [valuesX, valuesY] = scaledValues[component];
-    multiply(y.nodeCount, valuesX.length, x.nodeCount, source, x.backward.byteOffset, slab);
-    multiply(valuesY.length, valuesX.length, y.nodeCount, y.forward.byteOffset, slab, target);
-    kernels.divideBySums(valuesY.length, valuesX.length, valuesY.byteOffset, valuesX.byteOffset, shift, least, target);
-    multiply(y.nodeCount, valuesX.length, valuesY.length, y.backward.byteOffset, target, slab);
-    multiply(y.nodeCount, x.nodeCount, valuesX.length, slab, x.forward.byteOffset, target);
+    gemm(counts[1], x.count, counts[0], source, x.backward, slab, panel);
+    gemm(y.count, x.count, counts[1], y.forward, slab, target, panel);
+    // A uniform velocity costs nothing if no wall holds it; it is given the stiffness of a very long wave.
+    divideBySums(y.count, x.count, y.valuesAt, x.valuesAt, shift, 1, target);
+    gemm(counts[1], x.count, y.count, y.backward, target, slab, panel);
+    gemm(counts[1], counts[0], x.count, slab, x.forward, target, panel);
+  };
+
+  const solveComponent = (component: number, source: number, target: number): void => {
+    const z = components[component][2];
+    if (!z) {
+      solvePlane(component, 0, source, target);
+      return;
+    }
+    gemm(z.count, plane, counts[2], z.forward, source, spectrum, panel);
+    for (let mode = 0; mode < z.count; mode++) {
+      solvePlane(component, z.values[mode], spectrum + bytes * mode * plane, spectrum + bytes * mode * plane);
+    }
+    gemm(counts[2], plane, z.count, z.backward, spectrum, target, panel);
   };
 
   return {
@@ -92,18 +134,14 @@ export function fastDiagonalisation(workspace: Workspace, grid: GridMesh, viscos
       for (let component = 0; component < grid.dim; component++) {
         const source = residual.byteOffset + 8 * component * nodeCount;
         const target = correction.byteOffset + 8 * component * nodeCount;
-        if (grid.dim === 2) {
-          solvePlane(component, 0, source, target);
-          continue;
+        if (single) {
+          kernels.toSingle(nodeCount, 1 / unit, source, rounded);
+          solveComponent(component, rounded, rounded);
+          kernels.toDouble(nodeCount, 1 / unit, rounded, target);
+        } else {
+          solveComponent(component, source, target);
+          kernels.axpby(nodeCount, 0, target, 1 / unit ** 2, target);
         }
-        const z = components[component][2];
-        const valuesZ = scaledValues[component][2];
-        const plane = counts[0] * counts[1];
-        multiply(valuesZ.length, plane, z.nodeCount, z.forward.byteOffset, source, spectrum);
-        for (let mode = 0; mode < valuesZ.length; mode++) {
-          solvePlane(component, valuesZ[mode], spectrum + 8 * mode * plane, spectrum + 8 * mode * plane);
-        }
-        multiply(z.nodeCount, plane, valuesZ.length, z.backward.byteOffset, spectrum, target);
       }
     },
   };

@@ -6,8 +6,12 @@ import { copy } from '../src/linalg/vector.js';
 
 /** The lower triangle. A row without a diagonal entry becomes a row of the identity. */
 function lowerTriangle({ rowCount, rowStarts, columns, values }: Csr): Csr {
-  const room = Math.ceil(values.length / 2) + rowCount;
-  const lower = { rowStarts: new Int32Array(rowCount + 1), columns: new Int32Array(room), values: new Float64Array(room) };
+  const room = values.length + rowCount;
+  const lower = {
+    rowStarts: new Int32Array(rowCount + 1),
+    columns: new Int32Array(room),
+    values: new Float64Array(room),
+  };
   let count = 0;
   for (let row = 0; row < rowCount; row++) {
     let entry = rowStarts[row];
@@ -19,42 +23,57 @@ function lowerTriangle({ rowCount, rowStarts, columns, values }: Csr): Csr {
     lower.values[count++] = entry < rowStarts[row + 1] && columns[entry] === row ? values[entry] : 1;
     lower.rowStarts[row + 1] = count;
   }
-  return { rowCount, columnCount: rowCount, ...lower };
+  return {
+    rowCount,
+    columnCount: rowCount,
+    rowStarts: lower.rowStarts,
+    columns: lower.columns.subarray(0, count),
+    values: lower.values.subarray(0, count),
+  };
 }
 
-/** Overwrites the lower triangle by its factor, with each diagonal entry stored as its reciprocal. */
-function factorInPlace({ rowCount, rowStarts, columns, values }: Csr): void {
-  const current = new Float64Array(rowCount);
-  for (let row = 0; row < rowCount; row++) {
-    const last = rowStarts[row + 1] - 1;
-    let pivot = values[last];
-    for (let entry = rowStarts[row]; entry < last; entry++) {
-      const column = columns[entry];
-      const columnLast = rowStarts[column + 1] - 1;
-      let value = values[entry];
-      for (let other = rowStarts[column]; other < columnLast; other++) value -= values[other] * current[columns[other]];
-      current[column] = values[entry] = value * values[columnLast];
-      pivot -= current[column] ** 2;
-    }
-    for (let entry = rowStarts[row]; entry < last; entry++) current[columns[entry]] = 0;
-    // Dropped fill can use up a pivot. Falling back on the diagonal keeps the factor definite.
-    values[last] = 1 / Math.sqrt(pivot > 1e-3 * values[last] ? pivot : Math.abs(values[last]) || 1);
-  }
-}
+/** A pivot below this share of its diagonal entry shows that the dropped fill has used it up. */
+const LEAST_PIVOT = 1e-5;
 
 /**
- * An inverse of a symmetric positive definite matrix from Cholesky's method without fill.
+ * An inverse of a symmetric positive definite matrix from Cholesky's method without fill. Only the lower triangle is read.
+ * It acts on each of up to three `components` of a vector.
  * For the mass matrix of a box grid there is no fill to drop, so it is exact away from cut cells.
  */
-export function incompleteCholesky(workspace: Workspace, matrix: Csr): LinearOperator {
-  const factor = new SparseMatrix(workspace, lowerTriangle(matrix));
-  factorInPlace(factor);
-  const { rowCount, rowStarts, columns, values } = factor;
+export function incompleteCholesky(workspace: Workspace, matrix: Csr, components = 1): LinearOperator {
+  const lower = lowerTriangle(matrix);
+  const factor = new SparseMatrix(workspace, lower);
+  const { rowCount } = factor;
+  const arrays = [
+    rowCount,
+    factor.rowStarts.byteOffset,
+    factor.columns.byteOffset,
+    factor.values.byteOffset,
+  ] as const;
+  const work = workspace.float64(components === 1 ? rowCount : 4 * rowCount);
+  for (
+    let shift = 0;
+    !kernels.sparseCholeskyFactor(...arrays, shift, LEAST_PIVOT, work.byteOffset);
+    shift = Math.max(4 * shift, 1e-3)
+  ) {
+    if (shift > 100) throw new RangeError('The matrix is not positive definite.');
+    factor.values.set(lower.values);
+  }
   return {
-    size: rowCount,
+    size: components * rowCount,
     apply(residual, correction) {
-      copy(residual, correction);
-      kernels.sparseCholeskySolve(rowCount, rowStarts.byteOffset, columns.byteOffset, values.byteOffset, correction.byteOffset);
+      if (components === 1) {
+        copy(residual, correction);
+        kernels.sparseCholeskySolve(...arrays, correction.byteOffset);
+        return;
+      }
+      for (let axis = 0; axis < components; axis++) {
+        for (let row = 0; row < rowCount; row++) work[4 * row + axis] = residual[axis * rowCount + row];
+      }
+      kernels.sparseCholeskySolveThree(...arrays, work.byteOffset);
+      for (let axis = 0; axis < components; axis++) {
+        for (let row = 0; row < rowCount; row++) correction[axis * rowCount + row] = work[4 * row + axis];
+      }
     },
   };
 }

@@ -17,7 +17,11 @@ export interface SchurParts {
  * In terms of the whole traction τ = t − Πp, pressure and bodies decouple, and each has its own block.
  * With `definite`, the signs are those of a positive definite operator, as MINRES needs.
  */
-export function schurInverse(workspace: Workspace, { pressure, bodies, projection }: SchurParts, definite: boolean): LinearOperator {
+export function schurInverse(
+  workspace: Workspace,
+  { pressure, bodies, projection }: SchurParts,
+  definite: boolean,
+): LinearOperator {
   const motionStart = pressure.size + projection.rowCount;
   const gathered = workspace.float64(pressure.size);
   return {
@@ -31,7 +35,10 @@ export function schurInverse(workspace: Workspace, { pressure, bodies, projectio
 
       let [traction, motion] = [pressure.size, motionStart];
       for (const body of bodies) {
-        const [tractionEnd, motionEnd] = [traction + body.tractionDiagonal.length, motion + body.motionDiagonal.length];
+        const [tractionEnd, motionEnd] = [
+          traction + body.tractionDiagonal.length,
+          motion + body.motionDiagonal.length,
+        ];
         body[definite ? 'solveDefinite' : 'solve'](
           residual.subarray(traction, tractionEnd),
           residual.subarray(motion, motionEnd),

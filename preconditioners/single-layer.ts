@@ -1,16 +1,15 @@
 import type { Patch } from '../src/coupling/multiplier-space.js';
 import type { Workspace } from '../src/kernels/arena.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
-const T = (globalThis as any).TUNE ?? {};
 
 /** The most functions in one dense factor. A larger body is split into neighbourhoods, which costs iterations. */
 const LARGEST_BLOCK = 3000;
 
 /** The kernel is smoothed over this many sample spacings. */
-const SMOOTHING = T.smoothing ?? 0.5;
+const SMOOTHING = 0.3;
 
 /** What the smoothing takes away is put back as a local term, in sample spacings. */
-const LOCAL_TERM = T.local ?? 0.05;
+const LOCAL_TERM = 0.03;
 
 export interface SingleLayerKernel {
   readonly dim: number;
@@ -20,7 +19,13 @@ export interface SingleLayerKernel {
 }
 
 /** Adds the interactions of two patches to the lower triangle of V, whose first function is `origin`. */
-function addInteractions({ dim, viscosity, reach }: SingleLayerKernel, target: Patch, source: Patch, origin: number, packed: Float64Array): void {
+function addInteractions(
+  { dim, viscosity, reach }: SingleLayerKernel,
+  target: Patch,
+  source: Patch,
+  origin: number,
+  packed: Float64Array,
+): void {
   const [rows, columns] = [target.basis.size, source.basis.size];
   const [near, far] = [target.samples, source.samples];
   const softening = (SMOOTHING ** 2 * (near.spacing ** 2 + far.spacing ** 2)) / 2;
@@ -29,14 +34,17 @@ function addInteractions({ dim, viscosity, reach }: SingleLayerKernel, target: P
     potentials.fill(0);
     for (let j = 0; j < far.points.length / dim; j++) {
       let squared = softening;
-      for (let axis = 0; axis < dim; axis++) squared += (near.points[dim * i + axis] - far.points[dim * j + axis]) ** 2;
+      for (let axis = 0; axis < dim; axis++)
+        squared += (near.points[dim * i + axis] - far.points[dim * j + axis]) ** 2;
       const green = dim === 3 ? 1 / Math.sqrt(squared) : Math.log(reach ** 2 / squared);
-      for (let column = 0; column < columns; column++) potentials[column] += green * far.integrals[j * columns + column];
+      for (let column = 0; column < columns; column++)
+        potentials[column] += green * far.integrals[j * columns + column];
     }
     for (let row = 0; row < rows; row++) {
       const at = packedIndex(target.first - origin + row, source.first - origin);
       const weight = near.integrals[i * rows + row] / (4 * Math.PI * viscosity);
-      for (let column = 0; column < (target === source ? row + 1 : columns); column++) packed[at + column] += weight * potentials[column];
+      for (let column = 0; column < (target === source ? row + 1 : columns); column++)
+        packed[at + column] += weight * potentials[column];
     }
   }
 }
@@ -68,7 +76,8 @@ export class SingleLayer {
       }
       const factor = new Cholesky(workspace, size);
       for (const [index, target] of group.entries()) {
-        for (const source of group.slice(0, index + 1)) addInteractions(kernel, target, source, first, factor.packed);
+        for (const source of group.slice(0, index + 1))
+          addInteractions(kernel, target, source, first, factor.packed);
         for (let row = target.first - first; row < endOf(target) - first; row++) {
           factor.packed[packedIndex(row, row)] += (LOCAL_TERM * target.samples.spacing) / kernel.viscosity;
           this.diagonal[first + row] = factor.packed[packedIndex(row, row)];
@@ -86,11 +95,13 @@ export class SingleLayer {
     for (const { first, factor } of this.blocks) {
       const work = this.work.subarray(0, components * factor.size);
       for (let axis = 0; axis < components; axis++) {
-        for (let k = 0; k < factor.size; k++) work[axis * factor.size + k] = multiplier[axis * this.size + first + k];
+        for (let k = 0; k < factor.size; k++)
+          work[axis * factor.size + k] = multiplier[axis * this.size + first + k];
       }
       factor.solve(work);
       for (let axis = 0; axis < components; axis++) {
-        for (let k = 0; k < factor.size; k++) multiplier[axis * this.size + first + k] = work[axis * factor.size + k];
+        for (let k = 0; k < factor.size; k++)
+          multiplier[axis * this.size + first + k] = work[axis * factor.size + k];
       }
     }
   }

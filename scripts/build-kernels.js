@@ -6,7 +6,8 @@ import { Node, NodeKind } from 'assemblyscript';
 import asc from 'assemblyscript/asc';
 
 const flags = [
-  ...['-O3', '--runtime', 'stub', '--noAssert', '--debug', '--enable', 'simd,threads'],
+  // --debug only keeps the names of the functions, for profiles.
+  ...['-O3', '--debug', '--runtime', 'stub', '--noAssert', '--enable', 'simd,threads'],
   ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
 ];
 
@@ -33,12 +34,18 @@ function rotateLoops(statement) {
     case NodeKind.Block:
       return Object.assign(statement, { statements: statement.statements.map(rotateLoops) });
     case NodeKind.If:
-      return Object.assign(statement, { ifTrue: rotateLoops(statement.ifTrue), ifFalse: rotateLoops(statement.ifFalse) });
+      return Object.assign(statement, {
+        ifTrue: rotateLoops(statement.ifTrue),
+        ifFalse: rotateLoops(statement.ifFalse),
+      });
     case NodeKind.For: {
       const { initializer, condition, incrementor, body, range } = statement;
       const block = (...parts) => Node.createBlockStatement(parts.filter(Boolean), range);
       const pass = block(rotateLoops(body), incrementor && Node.createExpressionStatement(incrementor));
-      return block(initializer, Node.createIfStatement(condition, Node.createDoStatement(pass, condition, range), null, range));
+      return block(
+        initializer,
+        Node.createIfStatement(condition, Node.createDoStatement(pass, condition, range), null, range),
+      );
     }
     default:
       return statement;
@@ -47,7 +54,8 @@ function rotateLoops(statement) {
 
 const transform = {
   afterParse({ sources }) {
-    for (const source of sources) if (!source.isLibrary) source.statements = source.statements.map(rotateLoops);
+    for (const source of sources)
+      if (!source.isLibrary) source.statements = source.statements.map(rotateLoops);
   },
 };
 
@@ -63,7 +71,11 @@ const { error } = await asc.main(['src/kernels/assembly/index.ts', '--outFile', 
 if (error) throw error;
 
 mkdirSync('src/kernels/generated', { recursive: true });
+const names = WebAssembly.Module.exports(new WebAssembly.Module(binary))
+  .filter(({ kind }) => kind === 'function')
+  .map(({ name }) => `'${name}'`);
 writeFileSync(
   'src/kernels/generated/binary.ts',
-  `export const kernelsBase64: string =\n  '${Buffer.from(binary).toString('base64')}';\n`,
+  `export type KernelName = ${names.join(' | ')};\n` +
+    `export const kernelsBase64: string = '${Buffer.from(binary).toString('base64')}';\n`,
 );

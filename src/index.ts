@@ -8,11 +8,24 @@ export type { Coupling } from './methods/stokes-system.js';
 export type { Domain } from './problems/domain.js';
 export type { BodyResult, Flow } from './problems/flow.js';
 export type { ExactSolution, FlowErrors } from './problems/flow-errors.js';
-export { type MobilityOptions, type MobilityReport, type MobilityResult, mobility } from './problems/mobility.js';
+export {
+  type MobilityOptions,
+  type MobilityReport,
+  type MobilityResult,
+  mobility,
+} from './problems/mobility.js';
 export type { Progress } from './problems/progress.js';
 export { type StokesOptions, solveStokes } from './problems/solve-stokes.js';
 export type { SolverOptions } from './problems/solver-options.js';
 export type { Report } from './problems/stokes-problem.js';
 export { type Angular, type RigidBody, type RigidBodyOptions, rigidBody } from './solid/rigid-body.js';
-export { AbortError, ConvergenceError, FileError, GeometryError, ImmersaError, InputError, LimitError } from './support/errors.js';
+export {
+  AbortError,
+  ConvergenceError,
+  FileError,
+  GeometryError,
+  ImmersaError,
+  InputError,
+  LimitError,
+} from './support/errors.js';
 export type { Field, ScalarField, VectorField } from './support/field.js';

@@ -1,10 +1,14 @@
 import { Polynomials } from '../fem/basis.js';
 import { type GridSpace, product } from '../fem/grid-space.js';
 import { gaussRule } from '../fem/quadrature.js';
+import { type MomentSums, SimplexMoments } from '../fem/simplex-moments.js';
 import { clipToGrid } from '../geometry/clip-to-grid.js';
 import type { ClosedSurface } from '../geometry/closed-surface.js';
+import { areaVector, length3, measureFacets } from '../geometry/facets.js';
+import { withWorkspace } from '../kernels/arena.js';
+import { matrixProduct } from '../linalg/dense.js';
 import { intervalOf } from '../mesh/grid.js';
-import { type BodyCut, CUT_POINTS, type SolidCells, SurfaceQuadrature } from './body-cut.js';
+import { type BodyCut, CUT_POINTS, type SolidCells } from './body-cut.js';
 
 // A cut cell keeps its Gauss points and gets new weights: the integrals of their Lagrange polynomials over
 // its solid part. By the divergence theorem ∫ f dV = ∮ F n_x dS, with F the integral of f along x. So the
@@ -12,8 +16,32 @@ import { type BodyCut, CUT_POINTS, type SolidCells, SurfaceQuadrature } from './
 // where F has its full value. No test of what is inside is needed.
 
 const gauss = gaussRule(CUT_POINTS);
-const lagrange = Polynomials.lagrange(gauss.points);
-const lagrangeIntegrals = lagrange.integrals();
+
+// Monomials are taken about the centre of the cell, where they are best conditioned.
+const lagrange = Polynomials.lagrange(gauss.points.map((x) => x - 0.5));
+
+/** The number of powers along each axis. F has one more along x than f. */
+function powersOf(dim: number): number[] {
+  return [CUT_POINTS + 1, CUT_POINTS, CUT_POINTS].slice(0, dim);
+}
+
+/** Monomials by points: the coefficients of `alongX` of each point, times its Lagrange polynomials in y and z. */
+function coefficientTable(dim: number, alongX: Polynomials): Float64Array {
+  const powers = powersOf(dim);
+  const points = CUT_POINTS ** dim;
+  const table = new Float64Array(product(powers) * points).fill(1);
+  for (let axis = 0; axis < dim; axis++) {
+    const { terms, coefficients } = axis === 0 ? alongX : lagrange;
+    const [powerStride, pointStride] = [product(powers.slice(0, axis)), CUT_POINTS ** axis];
+    for (let at = 0; at < table.length; at++) {
+      const power = ((at / (points * powerStride)) | 0) % powers[axis];
+      table[at] *= power < terms ? coefficients[(((at / pointStride) | 0) % CUT_POINTS) * terms + power] : 0;
+    }
+  }
+  return table;
+}
+
+const coefficientTables: { surface: Float64Array; volume: Float64Array }[] = [];
 
 /** The cells around a body along one axis, continued through a periodic boundary. */
 interface Window {
@@ -53,7 +81,8 @@ interface SurfaceMoments {
 /** Sweeps each row of cells against x, to find the solid cells and complete the weights of the cut ones. */
 function sweepRows(space: GridSpace, windows: Window[], moments: (SurfaceMoments | undefined)[]): SolidCells {
   const { dim } = space;
-  const width = (axis: number, index: number): number => windows[axis].planes[index + 1] - windows[axis].planes[index];
+  const width = (axis: number, index: number): number =>
+    windows[axis].planes[index + 1] - windows[axis].planes[index];
   const [countX, countY] = windows.map((window) => window.indices.length);
   const cut: number[][] = [];
   const inside: number[][] = [];
@@ -95,59 +124,103 @@ function sweepRows(space: GridSpace, windows: Window[], moments: (SurfaceMoments
 
 function cellAt(space: GridSpace, windows: Window[], index: ArrayLike<number>): number {
   let cell = 0;
-  for (let axis = 0; axis < space.dim; axis++) cell += windows[axis].indices[index[axis]] * space.strides[axis];
+  for (let axis = 0; axis < space.dim; axis++)
+    cell += windows[axis].indices[index[axis]] * space.strides[axis];
   return cell;
 }
 
-/** Clips a body's surface to the cells of a box grid. */
-export function cutGrid(space: GridSpace, body: ClosedSurface, normals: Float64Array): BodyCut {
-  const { dim } = space;
-  const windows = body.bounds.min.map((low, axis) => windowAlong(space, axis, low, body.bounds.max[axis]));
+/** The moments of the facets of one patch in one cell of the windows. */
+interface PieceMoments {
+  readonly patch: number;
+  readonly index: number[];
+  readonly local: number;
+  readonly sums: MomentSums;
+}
+
+function measurePieces(
+  body: ClosedSurface,
+  patchEnds: readonly number[],
+  windows: Window[],
+  moments: SimplexMoments,
+): PieceMoments[] {
+  const dim = windows.length;
   const planes = windows.map((window) => window.planes);
-  const counts = windows.map((window) => window.indices.length);
-  const moments = Array<SurfaceMoments | undefined>(product(counts)).fill(undefined);
-  const surface = new SurfaceQuadrature(dim);
-  const alongX = new Float64Array(CUT_POINTS);
-  const alongY = new Float64Array(CUT_POINTS);
-  const alongZ = new Float64Array(dim === 3 ? CUT_POINTS : 1).fill(1);
-
-  const addMoments = ({ own, passing }: SurfaceMoments, references: Float64Array, at: number, flux: number): void => {
-    lagrangeIntegrals.evaluate(references[at], alongX);
-    lagrange.evaluate(references[at + 1], alongY);
-    if (dim === 3) lagrange.evaluate(references[at + 2], alongZ);
-    for (let k = 0, line = 0; k < alongZ.length; k++) {
-      for (let j = 0; j < CUT_POINTS; j++, line++) {
-        const across = flux * alongY[j] * alongZ[k];
-        passing[line] += across;
-        for (let i = 0; i < CUT_POINTS; i++) own[line * CUT_POINTS + i] += across * alongX[i];
-      }
-    }
-  };
-
+  const { normals } = measureFacets(body.mesh);
+  const vector = new Float64Array(3);
+  const pieces: PieceMoments[] = [];
+  const ofPatch = new Map<number, PieceMoments>();
+  let patch = 0;
   clipToGrid(body.mesh, normals, planes, (facet, index, vertices, count) => {
-    let extent = 0;
+    for (; facet >= patchEnds[patch]; patch++) ofPatch.clear();
     let local = 0;
-    for (let axis = dim - 1; axis >= 0; axis--) {
-      let [low, high] = [Infinity, -Infinity];
-      for (let at = axis; at < dim * count; at += dim) {
-        low = Math.min(low, vertices[at]);
-        high = Math.max(high, vertices[at]);
-      }
-      extent = Math.max(extent, (high - low) / (planes[axis][index[axis] + 1] - planes[axis][index[axis]]));
-      local = local * counts[axis] + index[axis];
-    }
-    const first = surface.weights.length;
-    if (!surface.addPiece(facet, cellAt(space, windows, index), vertices, count, extent)) return;
-    const sums = moments[local] ?? { own: new Float64Array(CUT_POINTS ** dim), passing: new Float64Array(CUT_POINTS ** (dim - 1)) };
-    moments[local] = sums;
-    const references = surface.references.data;
-    for (let point = first; point < surface.weights.length; point++) {
+    for (let axis = dim - 1; axis >= 0; axis--) local = local * (planes[axis].length - 1) + index[axis];
+    for (let next = 1; next + dim - 2 < count; next++) {
+      areaVector(dim, vertices, 0, dim * next, dim * (next + dim - 2), vector);
+      const area = length3(vector);
+      if (area === 0) continue;
+      moments.weights[0] = area;
       for (let axis = 0; axis < dim; axis++) {
         const start = planes[axis][index[axis]];
-        references[dim * point + axis] = (surface.points.data[dim * point + axis] - start) / (planes[axis][index[axis] + 1] - start);
+        const width = planes[axis][index[axis] + 1] - start;
+        moments.weights[axis + 1] = vector[axis];
+        for (let corner = 0; corner < dim; corner++) {
+          moments.vertices[3 * corner + axis] =
+            (vertices[dim * (corner && next + corner - 1) + axis] - start) / width - 0.5;
+        }
       }
-      addMoments(sums, references, dim * point, surface.weights.data[point] * normals[dim * facet]);
+      let piece = ofPatch.get(local);
+      if (!piece) {
+        piece = { patch, index: [...index], local, sums: moments.emptySums() };
+        ofPatch.set(local, piece);
+        pieces.push(piece);
+      }
+      moments.add(piece.sums);
     }
   });
-  return { surface, solid: sweepRows(space, windows, moments) };
+  return pieces;
+}
+
+/** Clips a body's surface to the cells of a box grid. The facets of each patch end at its entry in `patchEnds`. */
+export function cutGrid(space: GridSpace, body: ClosedSurface, patchEnds: readonly number[]): BodyCut {
+  const { dim } = space;
+  const windows = body.bounds.min.map((low, axis) => windowAlong(space, axis, low, body.bounds.max[axis]));
+  coefficientTables[dim] ??= {
+    surface: coefficientTable(dim, lagrange),
+    volume: coefficientTable(dim, lagrange.integrals(-0.5)),
+  };
+  return withWorkspace((workspace) => {
+    const moments = new SimplexMoments(workspace, dim, powersOf(dim));
+    const pieces = measurePieces(body, patchEnds, windows, moments);
+    const sums = pieces.map((piece) => piece.sums);
+    const onSurface = matrixProduct(
+      moments.moments(sums, [0, 1, 2, 3].slice(0, dim + 1)),
+      coefficientTables[dim].surface,
+      moments.count,
+    );
+    const inVolume = matrixProduct(moments.moments(sums, [1]), coefficientTables[dim].volume, moments.count);
+
+    const points = CUT_POINTS ** dim;
+    const ofCells = Array<SurfaceMoments | undefined>(
+      product(windows.map(({ indices }) => indices.length)),
+    ).fill(undefined);
+    const surface = pieces.map(({ patch, index, local }, piece) => {
+      const weights = onSurface.subarray(piece * (dim + 1) * points, (piece + 1) * (dim + 1) * points);
+      const ofCell = ofCells[local] ?? {
+        own: new Float64Array(points),
+        passing: new Float64Array(points / CUT_POINTS),
+      };
+      ofCells[local] = ofCell;
+      for (let point = 0; point < points; point++) {
+        ofCell.own[point] += inVolume[piece * points + point];
+        ofCell.passing[(point / CUT_POINTS) | 0] += weights[points + point];
+      }
+      return {
+        patch,
+        cell: cellAt(space, windows, index),
+        shift: index.map((cell, axis) => windows[axis].shifts[cell]),
+        weights,
+      };
+    });
+    return { surface, solid: sweepRows(space, windows, ofCells) };
+  });
 }

@@ -1,6 +1,6 @@
 import type { GridSpace } from '../fem/grid-space.js';
 import type { ClosedSurface } from '../geometry/closed-surface.js';
-import { boundsOf, diameterOf, measureFacets } from '../geometry/facets.js';
+import { boundsOf, diameterOf } from '../geometry/facets.js';
 import { type Pose, placePoints } from '../geometry/pose.js';
 import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
@@ -13,10 +13,10 @@ import { type MultiplierSpace, multiplierSpace } from './multiplier-space.js';
 import { type SurfaceConstraint, surfaceConstraint } from './surface-constraint.js';
 
 /** The longest facet, in fluid cells. Patches are made of whole facets. */
-const LONGEST_FACET = 0.5;
+const LONGEST_FACET = 0.6;
 
 /** The facets of a curved built-in shape, in fluid cells. They are cheap in 2D. */
-const CURVED_FACET: Record<number, number> = { 2: 0.05, 3: 0.33 };
+const CURVED_FACET: Record<number, number> = { 2: 0.05, 3: 0.4 };
 
 /** A body, placed in the fluid mesh. */
 export interface ImmersedBody {
@@ -70,8 +70,11 @@ export function immerse(space: GridSpace, state: RigidState, facets: Mesh): Imme
   );
   const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points));
   const surface = placeSurface(pose, multipliers.surface);
-  const { normals } = measureFacets(surface.mesh);
-  const cut = cutGrid(space, surface, normals);
-  const constraint = surfaceConstraint(space, multipliers, pose, normals, cut.surface);
+  const cut = cutGrid(
+    space,
+    surface,
+    multipliers.patches.map(({ facetEnd }) => facetEnd),
+  );
+  const constraint = surfaceConstraint(space, multipliers, pose, cut.surface);
   return { state, pose, surface, multipliers, solid: cut.solid, constraint };
 }

@@ -3,16 +3,15 @@ import { PointPartition } from '../geometry/partition.js';
 import { symmetricEigenpairs } from '../linalg/eigen.js';
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
 import { PatchBasis, type PointCloud } from './patch-basis.js';
-const T = (globalThis as any).TUNE ?? {};
 
 /** The width of a patch, in fluid cells. */
-const PATCH_WIDTH = T.width ?? 2.4;
+const PATCH_WIDTH = 2.4;
 
 /** The highest wavenumber of a multiplier, times the size of a fluid cell. */
-const RESOLVED_WAVENUMBER = T.cutoff ?? 4.5;
+const RESOLVED_WAVENUMBER = 4.5;
 
 /** Samples along each direction of a patch. */
-const SAMPLES_ALONG = T.samples ?? 5;
+const SAMPLES_ALONG = 4;
 
 /** A few points that stand for a patch in the boundary integrals of the preconditioner. */
 export interface PatchSamples {
@@ -48,7 +47,8 @@ export interface MultiplierSpace {
 function leverArm(dim: number, { areas, centroids, area }: FacetMeasures): number {
   const mean = new Float64Array(dim);
   const spread = new Float64Array(dim * dim);
-  for (let at = 0; at < centroids.length; at++) mean[at % dim] += (centroids[at] * areas[(at / dim) | 0]) / area;
+  for (let at = 0; at < centroids.length; at++)
+    mean[at % dim] += (centroids[at] * areas[(at / dim) | 0]) / area;
   for (let facet = 0; facet < areas.length; facet++) {
     for (let i = 0; i < dim; i++) {
       const weighted = (areas[facet] / area) * (centroids[dim * facet + i] - mean[i]);
@@ -89,9 +89,11 @@ function samplesOf(cloud: PointCloud, basis: PatchBasis): PatchSamples {
     const members = partition.order.subarray(ends[sample - 1] ?? 0, end);
     const area = members.reduce((sum, point) => sum + weights[point], 0);
     for (const point of members) {
-      basis.values(cloud.points, dim * point, values);
-      for (let index = 0; index < basis.size; index++) integrals[sample * basis.size + index] += weights[point] * values[index];
-      for (let axis = 0; axis < dim; axis++) points[dim * sample + axis] += (weights[point] / area) * cloud.points[dim * point + axis];
+      basis.values(cloud.points, dim * point, values, 0);
+      for (let index = 0; index < basis.size; index++)
+        integrals[sample * basis.size + index] += weights[point] * values[index];
+      for (let axis = 0; axis < dim; axis++)
+        points[dim * sample + axis] += (weights[point] / area) * cloud.points[dim * point + axis];
     }
     total += area;
   }
@@ -107,10 +109,13 @@ function withoutEmptyFacets(surface: Mesh): [Mesh, FacetMeasures] {
 }
 
 /**
- * Builds the space on facets that are no longer than half a fluid cell.
+ * Builds the space on facets that are well shorter than a fluid cell.
  * `cellSizesAt` gives the size of the fluid cell at each of a list of points of the body's frame.
  */
-export function multiplierSpace(facets: Mesh, cellSizesAt: (points: Float64Array) => Float64Array): MultiplierSpace {
+export function multiplierSpace(
+  facets: Mesh,
+  cellSizesAt: (points: Float64Array) => Float64Array,
+): MultiplierSpace {
   const [surface, measures] = withoutEmptyFacets(facets);
   const dim = surface.spaceDim;
   const cellSizes = cellSizesAt(measures.centroids);
@@ -131,6 +136,8 @@ export function multiplierSpace(facets: Mesh, cellSizesAt: (points: Float64Array
     patches.push({ facetEnd, first: size, basis, samples: samplesOf(cloud, basis) });
     size += basis.size;
   }
-  const cells = surface.cells.map((_, at) => surface.cells[dim * partition.order[(at / dim) | 0] + (at % dim)]);
+  const cells = surface.cells.map(
+    (_, at) => surface.cells[dim * partition.order[(at / dim) | 0] + (at % dim)],
+  );
   return { surface: facetMesh(dim, surface.coordinates, cells), patches, size };
 }

@@ -1,3 +1,4 @@
+import { integrateProducts } from '../fem/products.js';
 import { generalisedEigenpairs } from '../linalg/eigen.js';
 
 /** Weighted points that integrate over a piece of surface. */
@@ -27,7 +28,8 @@ function gradientProducts(dim: number, moments: Float64Array, count: number): Fl
   const products = new Float64Array((count - 1) ** 2);
   for (const [a, axisA, multipleA, termA] of derivatives) {
     for (const [b, axisB, multipleB, termB] of derivatives) {
-      if (axisA === axisB) products[(a - 1) * (count - 1) + b - 1] += multipleA * multipleB * moments[termA * count + termB];
+      if (axisA === axisB)
+        products[(a - 1) * (count - 1) + b - 1] += multipleA * multipleB * moments[termA * count + termB];
     }
   }
   return products;
@@ -40,7 +42,6 @@ function gradientProducts(dim: number, moments: Float64Array, count: number): Fl
  */
 export class PatchBasis {
   readonly size: number;
-  readonly wavenumbers: number[] = [0];
   private readonly dim: number;
   private readonly centre: Float64Array;
   private readonly wavenumber: number;
@@ -58,18 +59,14 @@ export class PatchBasis {
     this.offset = new Float64Array(dim);
     this.terms = new Float64Array(count);
     for (let point = 0; point < weights.length; point++) {
-      for (let axis = 0; axis < dim; axis++) this.centre[axis] += (weights[point] / area) * points[dim * point + axis];
+      for (let axis = 0; axis < dim; axis++)
+        this.centre[axis] += (weights[point] / area) * points[dim * point + axis];
     }
 
-    const moments = new Float64Array(count * count);
-    for (let point = 0; point < weights.length; point++) {
-      const terms = this.termsAt(points, dim * point);
-      for (let a = 0; a < count; a++) {
-        const weighted = (weights[point] / area) * terms[a];
-        for (let b = 0; b <= a; b++) moments[a * count + b] += weighted * terms[b];
-      }
-    }
-    for (let a = 0; a < count; a++) for (let b = 0; b < a; b++) moments[b * count + a] = moments[a * count + b];
+    const table = new Float64Array(weights.length * count);
+    for (let point = 0; point < weights.length; point++)
+      table.set(this.termsAt(points, dim * point), point * count);
+    const moments = integrateProducts(weights, table, table).map((moment) => moment / area);
 
     const rest = count - 1;
     const covariance = new Float64Array(rest * rest).map((_, at) => {
@@ -84,26 +81,28 @@ export class PatchBasis {
     const rows = [1 / Math.sqrt(area), ...Array<number>(rest).fill(0)];
     for (const [index, value] of values.entries()) {
       if (value < 1) continue;
-      this.wavenumbers.push(wavenumber / Math.sqrt(value));
-      const row = vectors.subarray(index * rest, (index + 1) * rest).map((entry) => entry / Math.sqrt(value * area));
+      const row = vectors
+        .subarray(index * rest, (index + 1) * rest)
+        .map((entry) => entry / Math.sqrt(value * area));
       rows.push(-row.reduce((mean, entry, a) => mean + entry * moments[a + 1], 0), ...row);
     }
     this.coefficients = Float64Array.from(rows);
     this.size = rows.length / count;
   }
 
-  /** Writes the value of each function at the point of the body's frame that starts at `points[at]`. */
-  values(points: Float64Array, at: number, out: Float64Array): void {
+  /** Writes the value of each function at the point of the body's frame that starts at `points[at]`, from `out[first]` on. */
+  values(points: Float64Array, at: number, out: Float64Array, first: number): void {
     const terms = this.termsAt(points, at);
     for (let index = 0, entry = 0; index < this.size; index++) {
       let sum = 0;
       for (let term = 0; term < terms.length; term++) sum += this.coefficients[entry++] * terms[term];
-      out[index] = sum;
+      out[first + index] = sum;
     }
   }
 
   private termsAt(points: Float64Array, at: number): Float64Array {
-    for (let axis = 0; axis < this.dim; axis++) this.offset[axis] = (points[at + axis] - this.centre[axis]) * this.wavenumber;
+    for (let axis = 0; axis < this.dim; axis++)
+      this.offset[axis] = (points[at + axis] - this.centre[axis]) * this.wavenumber;
     monomials(this.dim, this.offset, this.terms);
     return this.terms;
   }

@@ -6,7 +6,11 @@ import { CUT_POINTS } from './body-cut.js';
 import type { ImmersedBody } from './immersed-body.js';
 
 /** For each body, the force and torque ∫ f·v_s of a force density over its volume. */
-export function solidLoads(space: TaylorHoodSpace, bodies: readonly ImmersedBody[], force: VectorFunction): Float64Array {
+export function solidLoads(
+  space: TaylorHoodSpace,
+  bodies: readonly ImmersedBody[],
+  force: VectorFunction,
+): Float64Array {
   const { dim } = space;
   const modes = rigidModeCount(dim);
   const values = new CellValues(space, space.element.rule(CUT_POINTS));
@@ -16,10 +20,13 @@ export function solidLoads(space: TaylorHoodSpace, bodies: readonly ImmersedBody
       const { weights, count } = values.moveTo(cell);
       if (index < solid.cutCount) weights.set(solid.weights.subarray(index * count, (index + 1) * count));
       for (let point = 0; point < count; point++) {
-        const offset = values.pointAt(point).map((x, axis) => x + solid.shifts[dim * index + axis] - pose.position[axis]);
+        const offset = values
+          .pointAt(point)
+          .map((x, axis) => x + solid.shifts[dim * index + axis] - pose.position[axis]);
         const density = force(values.pointAt(point));
         for (let mode = 0; mode < modes; mode++) {
-          for (let axis = 0; axis < dim; axis++) loads[body * modes + mode] += weights[point] * density[axis] * rigidMode(dim, mode, axis, offset);
+          for (let axis = 0; axis < dim; axis++)
+            loads[body * modes + mode] += weights[point] * density[axis] * rigidMode(dim, mode, axis, offset);
         }
       }
     }

@@ -6,10 +6,10 @@ export interface Basis {
   readonly size: number;
   /** The reference coordinates of the node of each function. */
   readonly nodes: Float64Array;
-  /** Writes the value of each function at the point that starts at `points[at]`. */
-  values(points: ArrayLike<number>, at: number, out: Float64Array): void;
-  /** Writes `out[function * dim + axis]`. */
-  gradients(points: ArrayLike<number>, at: number, out: Float64Array): void;
+  /** Writes the value of each function at the point that starts at `points[at]`, from `out[first]` on. */
+  values(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
+  /** Writes `out[first + function * dim + axis]`. */
+  gradients(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
 }
 
 /** A basis at the points of a rule: `values[point * size + function]`, and likewise `gradients`. */
@@ -24,8 +24,8 @@ export function tabulate(basis: Basis, rule: QuadratureRule): Tabulation {
   const values = new Float64Array(rule.weights.length * size);
   const gradients = new Float64Array(values.length * dim);
   for (let point = 0; point < rule.weights.length; point++) {
-    basis.values(rule.points, point * dim, values.subarray(point * size));
-    basis.gradients(rule.points, point * dim, gradients.subarray(point * size * dim));
+    basis.values(rule.points, point * dim, values, point * size);
+    basis.gradients(rule.points, point * dim, gradients, point * size * dim);
   }
   return { size, values, gradients };
 }
@@ -33,8 +33,8 @@ export function tabulate(basis: Basis, rule: QuadratureRule): Tabulation {
 /** Polynomials in one variable, each as `terms` coefficients from the constant upward. */
 export class Polynomials {
   readonly count: number;
-  private readonly terms: number;
-  private readonly coefficients: Float64Array;
+  readonly terms: number;
+  readonly coefficients: Float64Array;
 
   constructor(rows: readonly (readonly number[])[]) {
     this.count = rows.length;
@@ -56,9 +56,15 @@ export class Polynomials {
     return this.mapRows((row) => row.slice(1).map((coefficient, power) => coefficient * (power + 1)));
   }
 
-  /** The integrals from 0. */
-  integrals(): Polynomials {
-    return this.mapRows((row) => [0, ...row.map((coefficient, power) => coefficient / (power + 1))]);
+  /** The integrals from `start`. */
+  integrals(start: number): Polynomials {
+    return this.mapRows((row) => {
+      const raised = row.map((coefficient, power) => coefficient / (power + 1));
+      return [
+        -raised.reduce((sum, coefficient, power) => sum + coefficient * start ** (power + 1), 0),
+        ...raised,
+      ];
+    });
   }
 
   evaluate(x: number, out: Float64Array): void {
@@ -72,7 +78,11 @@ export class Polynomials {
 
   private mapRows(change: (row: number[]) => number[]): Polynomials {
     const { count, terms, coefficients } = this;
-    return new Polynomials(Array.from({ length: count }, (_, row) => change([...coefficients.subarray(row * terms, (row + 1) * terms)])));
+    return new Polynomials(
+      Array.from({ length: count }, (_, row) =>
+        change([...coefficients.subarray(row * terms, (row + 1) * terms)]),
+      ),
+    );
   }
 }
 
@@ -97,30 +107,16 @@ export function cubeBasis(dim: number, degree: number): Basis {
     dim,
     size: width ** dim,
     nodes: productRule(Array<QuadratureRule>(dim).fill({ dim: 1, points: line, weights: line })).points,
-    values(points, at, out) {
+    values(points, at, out, first) {
       for (let axis = 0; axis < dim; axis++) polynomials.evaluate(points[at + axis], factors[axis]);
-      writeProducts(out, 0, 1);
+      writeProducts(out, first, 1);
     },
-    gradients(points, at, out) {
+    gradients(points, at, out, first) {
       for (let along = 0; along < dim; along++) {
-        for (let axis = 0; axis < dim; axis++) (axis === along ? slopes : polynomials).evaluate(points[at + axis], factors[axis]);
-        writeProducts(out, along, dim);
+        for (let axis = 0; axis < dim; axis++)
+          (axis === along ? slopes : polynomials).evaluate(points[at + axis], factors[axis]);
+        writeProducts(out, first + along, dim);
       }
     },
   };
-}
-
-/** The matrix Σ_q weights[q] left[q][i] right[q][j], for tables with one row for each point. */
-export function integrateProducts(weights: Float64Array, left: Float64Array, right: Float64Array, out?: Float64Array): Float64Array {
-  const rows = left.length / weights.length;
-  const columns = right.length / weights.length;
-  const result = out?.fill(0) ?? new Float64Array(rows * columns);
-  for (let point = 0; point < weights.length; point++) {
-    for (let i = 0; i < rows; i++) {
-      const factor = weights[point] * left[point * rows + i];
-      if (factor === 0) continue;
-      for (let j = 0; j < columns; j++) result[i * columns + j] += factor * right[point * columns + j];
-    }
-  }
-  return result;
 }

@@ -63,7 +63,8 @@ export class CellValues {
     for (let point = 0; point < this.count; point++) {
       space.map(cell, rule.points, point * dim, image, jacobian);
       for (let axis = 0; axis < dim; axis++) this.points[point * dim + axis] = image[axis];
-      this.weights[point] = rule.weights[point] * invert(dim, jacobian, this.inverseJacobians, point * dim * dim);
+      this.weights[point] =
+        rule.weights[point] * invert(dim, jacobian, this.inverseJacobians, point * dim * dim);
     }
     return this;
   }
@@ -83,7 +84,8 @@ export class CellValues {
       for (let node = 0; node < table.size; node++, at += dim) {
         for (let j = 0; j < dim; j++) {
           let sum = 0;
-          for (let k = 0; k < dim; k++) sum += table.gradients[at + k] * this.inverseJacobians[(point * dim + k) * dim + j];
+          for (let k = 0; k < dim; k++)
+            sum += table.gradients[at + k] * this.inverseJacobians[(point * dim + k) * dim + j];
           out[at + j] = sum;
         }
       }
@@ -118,7 +120,8 @@ export class FacetValues extends CellValues {
       let squared = 0;
       for (let j = 0; j < dim; j++) {
         let sum = 0;
-        for (let k = 0; k < dim; k++) sum += referenceNormal[k] * inverseJacobians[(point * dim + k) * dim + j];
+        for (let k = 0; k < dim; k++)
+          sum += referenceNormal[k] * inverseJacobians[(point * dim + k) * dim + j];
         normals[point * dim + j] = sum;
         squared += sum * sum;
       }

@@ -1,5 +1,5 @@
 import { type Basis, cubeBasis } from './basis.js';
-import { cubeRule, productRule, gaussRule, type QuadratureRule } from './quadrature.js';
+import { cubeRule, gaussRule, productRule, type QuadratureRule } from './quadrature.js';
 
 /** A side of a reference cell. */
 export interface ReferenceFacet {
@@ -29,7 +29,9 @@ export function cubeElement(dim: number): TaylorHoodElement {
     const fixed = { dim: 1, points: Float64Array.of(side), weights: Float64Array.of(1) };
     return {
       normal: axes.map((axis) => (axis === across ? 2 * side - 1 : 0)),
-      velocityNodes: [...Array(velocity.size).keys()].filter((node) => velocity.nodes[dim * node + across] === side),
+      velocityNodes: [...Array(velocity.size).keys()].filter(
+        (node) => velocity.nodes[dim * node + across] === side,
+      ),
       rule: (count) => productRule(axes.map((axis) => (axis === across ? fixed : gaussRule(count)))),
     };
   };

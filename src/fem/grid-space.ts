@@ -44,7 +44,9 @@ export class GridSpace implements TaylorHoodSpace {
     const max = grid.axes.map((planes) => planes[planes.length - 1]);
     this.bounds = { min, max };
     this.periods = grid.periodic.map((periodic, axis) => (periodic ? max[axis] - min[axis] : 0));
-    this.boundaries = grid.periodic.flatMap((periodic, axis) => (periodic ? [] : [this.side(axis, 0), this.side(axis, 1)]));
+    this.boundaries = grid.periodic.flatMap((periodic, axis) =>
+      periodic ? [] : [this.side(axis, 0), this.side(axis, 1)],
+    );
   }
 
   indexAlong(cell: number, axis: number): number {
@@ -62,14 +64,21 @@ export class GridSpace implements TaylorHoodSpace {
     return volume;
   }
 
-  map(cell: number, reference: ArrayLike<number>, at: number, point: Float64Array, jacobian: Float64Array): void {
+  map(
+    cell: number,
+    reference: ArrayLike<number>,
+    at: number,
+    point: Float64Array,
+    jacobian: Float64Array,
+  ): void {
     const { dim } = this;
     for (let axis = 0; axis < dim; axis++) {
       const planes = this.grid.axes[axis];
       const index = this.indexAlong(cell, axis);
       const share = reference[at + axis];
       point[axis] = (1 - share) * planes[index] + share * planes[index + 1];
-      for (let k = 0; k < dim; k++) jacobian[axis * dim + k] = k === axis ? planes[index + 1] - planes[index] : 0;
+      for (let k = 0; k < dim; k++)
+        jacobian[axis * dim + k] = k === axis ? planes[index + 1] - planes[index] : 0;
     }
   }
 
@@ -132,7 +141,8 @@ export class GridSpace implements TaylorHoodSpace {
           for (let k = degree * z; k <= degree * z + layers; k++) {
             for (let j = degree * y; j <= degree * (y + 1); j++) {
               const line = ((k === countZ ? 0 : k) * countY + (j === countY ? 0 : j)) * countX;
-              for (let i = degree * x; i <= degree * (x + 1); i++) nodes[at++] = line + (i === countX ? 0 : i);
+              for (let i = degree * x; i <= degree * (x + 1); i++)
+                nodes[at++] = line + (i === countX ? 0 : i);
             }
           }
         }

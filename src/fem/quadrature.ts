@@ -11,7 +11,8 @@ function jacobi(degree: number, alpha: number, x: number): [value: number, slope
   let value = ((alpha + 2) * x + alpha) / 2;
   for (let n = 2; n <= degree; n++) {
     const s = 2 * n + alpha;
-    const next = (s - 1) * (s * (s - 2) * x + alpha * alpha) * value - 2 * (n + alpha - 1) * (n - 1) * s * previous;
+    const next =
+      (s - 1) * (s * (s - 2) * x + alpha * alpha) * value - 2 * (n + alpha - 1) * (n - 1) * s * previous;
     [previous, value] = [value, next / (2 * n * (n + alpha) * (s - 2))];
   }
   const s = 2 * degree + alpha;

@@ -32,7 +32,13 @@ export interface TaylorHoodSpace {
   /** For each axis, the length after which the mesh repeats, or 0. */
   readonly periods: readonly number[];
   /** Writes the image of the point that starts at `reference[at]`, and `jacobian[i * dim + k]` = ∂x_i/∂ξ_k. */
-  map(cell: number, reference: ArrayLike<number>, at: number, point: Float64Array, jacobian: Float64Array): void;
+  map(
+    cell: number,
+    reference: ArrayLike<number>,
+    at: number,
+    point: Float64Array,
+    jacobian: Float64Array,
+  ): void;
   /** The cell across a facet, or −1 at the boundary. */
   neighbour(cell: number, facet: number): number;
   /** Every cell that holds the point, to rounding: none outside the mesh, several on a facet. */

@@ -9,7 +9,13 @@ import { addCellLoad } from './load.js';
 
 type FacetVisitor = (boundary: ConditionedBoundary, cell: number, facet: number, values: FacetValues) => void;
 
-function forEachFacet(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], kinds: readonly ConditionedBoundary['kind'][], pointsAlong: number, visit: FacetVisitor): void {
+function forEachFacet(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  kinds: readonly ConditionedBoundary['kind'][],
+  pointsAlong: number,
+  visit: FacetVisitor,
+): void {
   const values = FacetValues.forEachFacet(space, pointsAlong);
   for (const boundary of boundaries.filter(({ kind }) => kinds.includes(kind))) {
     for (let at = 0; at < boundary.facets.length; at += 2) {
@@ -21,7 +27,8 @@ function forEachFacet(space: TaylorHoodSpace, boundaries: readonly ConditionedBo
 
 function normalPart({ normals }: FacetValues, point: number, vector: ArrayLike<number>): number {
   let sum = 0;
-  for (let axis = 0; axis < vector.length; axis++) sum += vector[axis] * normals[point * vector.length + axis];
+  for (let axis = 0; axis < vector.length; axis++)
+    sum += vector[axis] * normals[point * vector.length + axis];
   return sum;
 }
 
@@ -35,29 +42,39 @@ export interface FixedVelocities {
  * Where boundaries meet, each component is set by the boundary that it is most nearly normal to, so a lid does
  * not leak through its corners and an inlet delivers its whole flux. Between equals, a wall at rest wins.
  */
-export function fixedVelocities(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[]): FixedVelocities {
+export function fixedVelocities(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+): FixedVelocities {
   const { dim, element, velocityCount } = space;
   // The strength of the best claim to each unknown.
   const fixed = new Uint8Array(dim * velocityCount);
   const values = new Float64Array(fixed.length);
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  forEachFacet(space, boundaries, ['velocity', 'no-slip', 'free-slip'], 1, ({ kind, value }, cell, facet, { normals }) => {
-    for (const local of element.facets[facet].velocityNodes) {
-      const node = space.velocityNodes[cell * element.velocity.size + local];
-      let velocity: readonly number[] | undefined;
-      for (let axis = 0; axis < dim; axis++) {
-        const alignment = Math.round(100 * Math.abs(normals[axis]));
-        const strength = 2 * alignment + (kind === 'velocity' ? 1 : 2);
-        if (strength <= fixed[axis * velocityCount + node] || (kind === 'free-slip' && alignment < 100)) continue;
-        if (!velocity) {
-          space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
-          velocity = value([...point]);
+  forEachFacet(
+    space,
+    boundaries,
+    ['velocity', 'no-slip', 'free-slip'],
+    1,
+    ({ kind, value }, cell, facet, { normals }) => {
+      for (const local of element.facets[facet].velocityNodes) {
+        const node = space.velocityNodes[cell * element.velocity.size + local];
+        let velocity: readonly number[] | undefined;
+        for (let axis = 0; axis < dim; axis++) {
+          const alignment = Math.round(100 * Math.abs(normals[axis]));
+          const strength = 2 * alignment + (kind === 'velocity' ? 1 : 2);
+          if (strength <= fixed[axis * velocityCount + node] || (kind === 'free-slip' && alignment < 100))
+            continue;
+          if (!velocity) {
+            space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
+            velocity = value([...point]);
+          }
+          fixed[axis * velocityCount + node] = strength;
+          values[axis * velocityCount + node] = velocity[axis];
         }
-        fixed[axis * velocityCount + node] = strength;
-        values[axis * velocityCount + node] = velocity[axis];
       }
-    }
-  });
+    },
+  );
   return { fixed, values };
 }
 
@@ -70,7 +87,11 @@ export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
  * Refuses boundary velocities whose net flux into a closed domain is more than their interpolation explains.
  * Returns the net flux that remains, as a share of the flux through the boundary in either direction.
  */
-export function checkNetFlux(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], nodal: Float64Array): number {
+export function checkNetFlux(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  nodal: Float64Array,
+): number {
   const { dim, element, velocityCount } = space;
   const interpolated = new Float64Array(dim);
   let [net, netInterpolated, gross, doubt, rounding] = [0, 0, 0, 0, 0];
@@ -82,7 +103,8 @@ export function checkNetFlux(space: TaylorHoodSpace, boundaries: readonly Condit
       interpolated.fill(0);
       for (const local of element.facets[facet].velocityNodes) {
         const node = space.velocityNodes[cell * size + local];
-        for (let axis = 0; axis < dim; axis++) interpolated[axis] += shapes[point * size + local] * nodal[axis * velocityCount + node];
+        for (let axis = 0; axis < dim; axis++)
+          interpolated[axis] += shapes[point * size + local] * nodal[axis * velocityCount + node];
       }
       const weight = values.weights[point];
       flux += weight * normalPart(values, point, velocity);
@@ -114,17 +136,26 @@ export function ambientPressure(space: TaylorHoodSpace, boundaries: readonly Con
   forEachFacet(space, boundaries, ['traction'], 3, ({ value }, _cell, _facet, values) => {
     for (let point = 0; point < values.count; point++) {
       area += values.weights[point];
-      mean += (values.weights[point] / area) * (-normalPart(values, point, value(values.pointAt(point))) - mean);
+      mean +=
+        (values.weights[point] / area) * (-normalPart(values, point, value(values.pointAt(point))) - mean);
     }
   });
   return mean;
 }
 
 /** Adds ∫ (t + p₀n)·v over the boundaries with a given traction t, for the ambient pressure p₀. */
-export function addTractionLoad(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], ambient: number, load: Float64Array): void {
+export function addTractionLoad(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  ambient: number,
+  load: Float64Array,
+): void {
   forEachFacet(space, boundaries, ['traction'], 3, ({ value }, cell, _facet, values) => {
     const traction = (point: number): number[] =>
-      Array.from(value(values.pointAt(point)), (entry, axis) => entry + ambient * values.normals[point * space.dim + axis]);
+      Array.from(
+        value(values.pointAt(point)),
+        (entry, axis) => entry + ambient * values.normals[point * space.dim + axis],
+      );
     addCellLoad(cell, values, traction, load);
   });
 }
@@ -134,7 +165,11 @@ export function addTractionLoad(space: TaylorHoodSpace, boundaries: readonly Con
  * −μ ∫ (∇uᵀn − n div u)·v. With div u included it has tangential derivatives only, and is symmetric
  * unless an outflow boundary adjoins one with a given traction.
  */
-export function outflowMatrix(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], viscosity: number): Csr | undefined {
+export function outflowMatrix(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  viscosity: number,
+): Csr | undefined {
   if (!boundaries.some(({ kind }) => kind === 'outflow')) return undefined;
   const { dim, element } = space;
   const matrix = new SparseBuilder(dim * space.velocityCount, dim * space.velocityCount);
@@ -152,12 +187,16 @@ export function outflowMatrix(space: TaylorHoodSpace, boundaries: readonly Condi
         for (let column = 0; column < width; column++) {
           const i = Math.floor(column / locals.length);
           const gradient = (point * size + locals[column % locals.length]) * dim;
-          block[row * width + column] += weight * (normal[i] * gradients[gradient + j] - normal[j] * gradients[gradient + i]);
+          block[row * width + column] +=
+            weight * (normal[i] * gradients[gradient + j] - normal[j] * gradients[gradient + i]);
         }
       }
     }
     const nodes = velocityNodesOf(space, cell);
-    const unknowns = velocityUnknowns(space, locals.map((local) => nodes[local]));
+    const unknowns = velocityUnknowns(
+      space,
+      locals.map((local) => nodes[local]),
+    );
     matrix.add(unknowns, unknowns, block, -viscosity);
   });
   return matrix.build();

@@ -1,17 +1,20 @@
-import { cubeBasis, integrateProducts, tabulate } from '../fem/basis.js';
+import { cubeBasis, tabulate } from '../fem/basis.js';
 import type { GridSpace } from '../fem/grid-space.js';
+import { integrateProducts } from '../fem/products.js';
 import { cubeRule } from '../fem/quadrature.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
 import { GrowingArray } from '../support/growing-array.js';
 import type { FluidRegion } from './fluid-region.js';
-const T = (globalThis as any).TUNE ?? {};
 
 // Ghost penalties tie the polynomials of a cut cell to its neighbours', so that a sliver of fluid cannot make
 // the system ill-conditioned. They vanish on polynomials, and so keep the order of the method:
 //   g(u,v) = γ μ Σ ∫ h [∂ₙu]·[∂ₙv] + (h³/12) [∂ₙ²u]·[∂ₙ²v],    j(p,q) = (γ/μ) Σ ∫ h³ [∂ₙp][∂ₙq].
 
-/** γ. Ten times more costs a digit of accuracy; ten times less costs iterations. */
-export const GHOST_PENALTY = T.gamma ?? 0.01;
+/** γ for velocity. It stiffens the fluid: ten times more doubles the error of a torque. */
+const VELOCITY_PENALTY = 0.001;
+
+/** γ for pressure. It softens the fluid: at three times more, it is the largest part of the error of a drag. */
+const PRESSURE_PENALTY = 0.003;
 
 /** The penalty on velocity, in the layout of the `boxGhostFaces` kernel. */
 export interface GhostFaces {
@@ -34,10 +37,14 @@ interface GridFace {
   readonly after: number;
   readonly size: number;
   readonly area: number;
-  readonly dry: number;
 }
 
-function forEachFace(space: GridSpace, region: FluidRegion, degree: number, visit: (face: GridFace) => void): void {
+function forEachFace(
+  space: GridSpace,
+  region: FluidRegion,
+  degree: number,
+  visit: (face: GridFace) => void,
+): void {
   const cellNodes = degree === 2 ? space.velocityNodes : space.pressureNodes;
   const count = (degree + 1) ** space.dim;
   region.forEachGhostFace((cell, facet, neighbour) => {
@@ -51,39 +58,79 @@ function forEachFace(space: GridSpace, region: FluidRegion, degree: number, visi
       for (let k = 1; k <= degree; k++) nodes.push(cellNodes[second * count + start + k * stride]);
     }
     const [before, after] = [space.widthAlong(first, axis), space.widthAlong(second, axis)];
-    visit({ nodes, before, after, size: (before + after) / 2, area: space.volumeOf(first) / before, dry: 1 - Math.min(region.fluidFraction(cell), region.fluidFraction(neighbour)) });
+    visit({ nodes, before, after, size: (before + after) / 2, area: space.volumeOf(first) / before });
   });
 }
 
 export function ghostFaces(space: GridSpace, region: FluidRegion, viscosity: number): GhostFaces {
   const allNodes = new GrowingArray(Int32Array);
   const stencils = new GrowingArray(Float64Array);
-  forEachFace(space, region, 2, ({ nodes, before, after, size, area, dry }) => {
+  forEachFace(space, region, 2, ({ nodes, before, after, size, area }) => {
     for (const node of nodes) allNodes.push(node);
     const slopeJump = [-1 / before, 4 / before, -3 / before - 3 / after, 4 / after, -1 / after];
     const [left, right] = [4 / before ** 2, 4 / after ** 2];
     const bendJump = [-left, 2 * left, right - left, -2 * right, right];
-    const scale = Math.sqrt(GHOST_PENALTY * viscosity * area * size * Math.max(0, dry) ** (T.power ?? 0));
+    const scale = Math.sqrt(VELOCITY_PENALTY * viscosity * area * size);
     for (let k = 0; k < 5; k++) {
-      stencils.push((T.slope ?? 1) * scale * slopeJump[k]);
-      stencils.push(((T.bend ?? 1) * scale * size * bendJump[k]) / Math.sqrt(12));
+      stencils.push(scale * slopeJump[k]);
+      stencils.push((scale * size * bendJump[k]) / Math.sqrt(12));
     }
   });
   return { nodes: allNodes.trimmed(), stencils: stencils.trimmed() };
 }
 
-/** Adds j(p,q), with the pressure nodes as rows and columns. */
-export function addPressurePenalty(space: GridSpace, region: FluidRegion, viscosity: number, matrix: SparseBuilder): void {
-  const mass = faceMass(space.dim, 1);
-  const lines = 2 ** (space.dim - 1);
-  const block = new Float64Array((3 * lines) ** 2);
-  forEachFace(space, region, 1, ({ nodes, before, after, size, area }) => {
-    const jump = [1 / before, -1 / before - 1 / after, 1 / after];
-    for (let row = 0, at = 0; row < 3 * lines; row++) {
-      for (let column = 0; column < 3 * lines; column++) {
-        block[at++] = mass[((row / 3) | 0) * lines + ((column / 3) | 0)] * jump[row % 3] * jump[column % 3];
+/** Writes the matrix of a face whose lines of `width` nodes are each coupled by `line`, and to each other by `mass`. */
+function faceBlock(mass: Float64Array, line: Float64Array, width: number, block: Float64Array): Float64Array {
+  const lines = Math.sqrt(mass.length);
+  for (let rowLine = 0, at = 0; rowLine < lines; rowLine++) {
+    for (let row = 0; row < width; row++) {
+      for (let columnLine = 0; columnLine < lines; columnLine++) {
+        const weight = mass[rowLine * lines + columnLine];
+        for (let column = 0; column < width; column++) block[at++] = weight * line[row * width + column];
       }
     }
-    matrix.add(nodes, nodes, block, ((T.gammaP ?? GHOST_PENALTY) * size ** 3 * area) / viscosity);
+  }
+  return block;
+}
+
+/** Adds the lower triangle of g(u,v) for one component. */
+export function addVelocityPenalty(
+  dim: number,
+  { nodes, stencils }: GhostFaces,
+  matrix: SparseBuilder,
+): void {
+  const mass = faceMass(dim, 2);
+  const count = 5 * 3 ** (dim - 1);
+  const [line, block] = [new Float64Array(25), new Float64Array(count * count)];
+  for (let face = 0; face * count < nodes.length; face++) {
+    for (let entry = 0; entry < 25; entry++) {
+      const [row, column] = [10 * face + 2 * ((entry / 5) | 0), 10 * face + 2 * (entry % 5)];
+      line[entry] = stencils[row] * stencils[column] + stencils[row + 1] * stencils[column + 1];
+    }
+    matrix.addLowerTriangle(
+      nodes.subarray(face * count, (face + 1) * count),
+      faceBlock(mass, line, 5, block),
+    );
+  }
+}
+
+/** Adds j(p,q), with the pressure nodes as rows and columns. */
+export function addPressurePenalty(
+  space: GridSpace,
+  region: FluidRegion,
+  viscosity: number,
+  matrix: SparseBuilder,
+): void {
+  const mass = faceMass(space.dim, 1);
+  const [line, block] = [new Float64Array(9), new Float64Array(9 * mass.length)];
+  forEachFace(space, region, 1, ({ nodes, before, after, size, area }) => {
+    const jump = [1 / before, -1 / before - 1 / after, 1 / after];
+    for (let entry = 0; entry < 9; entry++) line[entry] = jump[(entry / 3) | 0] * jump[entry % 3];
+    matrix.add(
+      nodes,
+      nodes,
+      faceBlock(mass, line, 3, block),
+      (PRESSURE_PENALTY * size ** 3 * area) / viscosity,
+    );
   });
 }

@@ -1,17 +1,22 @@
 import { velocityNodesOf } from '../fem/space.js';
+import type { Csr } from '../linalg/sparse.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
 import { CUT, type FluidRegion } from './fluid-region.js';
 
-/** The viscous operator on a few cells, acting on vectors over their nodes alone. */
+/** The viscous operator around the cut cells, on short vectors that hold only `nodes`. */
 export interface ViscousPatch {
+  /** The nodes of the cut cells, then the other nodes of the cells that touch them. */
   readonly nodes: Int32Array;
-  /** y += A x */
+  /** y += A x, which is exact in the rows and columns of the cut cells' nodes. */
   addProduct(x: Float64Array, y: Float64Array): void;
+  /** One matrix that stands in for A in every component, on the cut cells' nodes: a Laplacian with the ghost penalty. */
+  scalarMatrix(): Csr;
 }
 
 /**
  * The volume terms that each kind of mesh evaluates in its own way. A is the viscous term over the fluid with
- * its ghost penalty, and B is −∫ q div u over the whole cells. Vectors lie in the arena, velocity first.
+ * its ghost penalty, and B is −∫ q div u over all cells. Vectors lie in the arena, velocity first.
+ * Unknowns that touch no fluid must be zero, and their rows mean nothing.
  */
 export interface FluidOperator {
   /** y += [A Bᵀ; B 0] x */
@@ -20,24 +25,41 @@ export interface FluidOperator {
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void;
   /** Adds the ghost penalty on pressure. */
   addPressurePenalty(matrix: SparseBuilder): void;
-  /** The diagonal of A. */
+  /** The diagonal of A, were no cell cut. */
   diagonal(): Float64Array;
-  /** A on the cells of `cellsNearCuts`, which is exact in every row and column of a cut cell. */
-  nearCuts(): ViscousPatch;
+  /** `held` marks the nodes to keep out of the scalar matrix. */
+  nearCuts(held: Uint8Array): ViscousPatch;
 }
 
-/** The whole cells that share a node with a cut cell, and a numbering of their nodes and the cut cells'. */
-export function cellsNearCuts(region: FluidRegion): { wholeCells: Int32Array; nodes: Int32Array; localNumbers: Int32Array } {
+/**
+ * 2 D:D lies between ∇u:∇u, for a solenoidal field, and twice that, for a gradient.
+ * The scalar matrix takes the middle.
+ */
+export const LAPLACIAN_WEIGHT = 1.5;
+
+export interface CutNeighbourhood {
+  /** The whole cells that share a node with a cut cell. */
+  readonly wholeCells: Int32Array;
+  /** The nodes of those and of the cut cells. The first `innerCount` belong to cut cells and are not held. */
+  readonly nodes: Int32Array;
+  readonly innerCount: number;
+  /** The place of each node in `nodes`. */
+  readonly localNumbers: Int32Array;
+}
+
+export function cutNeighbourhood(region: FluidRegion, held: Uint8Array): CutNeighbourhood {
   const { space } = region;
-  const { size } = space.element.velocity;
+  const [INNER, OUTER] = [1, 2];
   const marks = region.nodesIn([CUT], space.velocityNodes, space.velocityCount);
-  const wholeCells = region.wholeCells.filter((cell) => {
-    for (let at = cell * size; at < (cell + 1) * size; at++) if (marks[space.velocityNodes[at]]) return true;
-    return false;
-  });
-  for (const cell of wholeCells) for (const node of velocityNodesOf(space, cell)) marks[node] = 1;
+  const wholeCells = region.touchingCutCells(region.wholeCells);
+  for (const cell of wholeCells) for (const node of velocityNodesOf(space, cell)) marks[node] ||= OUTER;
+  for (let node = 0; node < marks.length; node++) if (marks[node] && held[node]) marks[node] = OUTER;
   const localNumbers = new Int32Array(space.velocityCount);
   const nodes: number[] = [];
-  for (let node = 0; node < marks.length; node++) if (marks[node]) localNumbers[node] = nodes.push(node) - 1;
-  return { wholeCells, nodes: Int32Array.from(nodes), localNumbers };
+  const [innerCount] = [INNER, OUTER].map((kind) => {
+    for (let node = 0; node < marks.length; node++)
+      if (marks[node] === kind) localNumbers[node] = nodes.push(node) - 1;
+    return nodes.length;
+  });
+  return { wholeCells, nodes: Int32Array.from(nodes), innerCount, localNumbers };
 }

@@ -13,20 +13,24 @@ export class FluidRegion {
   readonly status: Uint8Array;
   readonly wholeCells: Int32Array;
   readonly cutCells: Int32Array;
+  /** The solid cells that share a node with a cut cell. */
+  readonly rimCells: Int32Array;
   /** The rule of the cut cells, and for each of them its weights over the fluid. Some are negative. */
   readonly cutValues: CellValues;
   readonly cutWeights: Float64Array;
-  private readonly cutFractions = new Map<number, number>();
 
   constructor(space: TaylorHoodSpace, solids: readonly SolidCells[]) {
     const status = new Uint8Array(space.cellCount);
-    for (const { cells, cutCount } of solids) for (const cell of cells.subarray(cutCount)) status[cell] = SOLID;
-    for (const { cells, cutCount } of solids) for (const cell of cells.subarray(0, cutCount)) status[cell] = CUT;
+    for (const { cells, cutCount } of solids)
+      for (const cell of cells.subarray(cutCount)) status[cell] = SOLID;
+    for (const { cells, cutCount } of solids)
+      for (const cell of cells.subarray(0, cutCount)) status[cell] = CUT;
     const all = new Int32Array(space.cellCount).map((_, cell) => cell);
     this.space = space;
     this.status = status;
     this.wholeCells = all.filter((cell) => status[cell] === WHOLE);
     this.cutCells = all.filter((cell) => status[cell] === CUT);
+    this.rimCells = this.touchingCutCells(all.filter((cell) => status[cell] === SOLID));
     this.cutValues = new CellValues(space, space.element.rule(CUT_POINTS));
 
     const { count } = this.cutValues;
@@ -36,26 +40,19 @@ export class FluidRegion {
     for (const { cells, cutCount, weights } of solids) {
       for (let index = 0; index < cutCount; index++) {
         const at = slots.get(cells[index]) as number;
-        for (let point = 0; point < count; point++) this.cutWeights[at + point] -= weights[index * count + point];
+        for (let point = 0; point < count; point++)
+          this.cutWeights[at + point] -= weights[index * count + point];
       }
     }
-    const sum = (weights: Float64Array): number => weights.reduce((total, weight) => total + weight, 0);
-    for (const [cell, at] of slots) {
-      const fraction = sum(this.cutWeights.subarray(at, at + count)) / sum(this.cutValues.moveTo(cell).weights);
-      this.cutFractions.set(cell, Math.min(Math.max(fraction, 0), 1));
-    }
-  }
-
-  /** The share of a cell that holds fluid. */
-  fluidFraction(cell: number): number {
-    return this.cutFractions.get(cell) ?? (this.status[cell] === WHOLE ? 1 : 0);
   }
 
   /** Visits each cut cell, with `values.weights` covering its fluid part. */
   forEachCutCell(visit: (cell: number, values: CellValues) => void): void {
     const values = this.cutValues;
     for (const [slot, cell] of this.cutCells.entries()) {
-      values.moveTo(cell).weights.set(this.cutWeights.subarray(slot * values.count, (slot + 1) * values.count));
+      values
+        .moveTo(cell)
+        .weights.set(this.cutWeights.subarray(slot * values.count, (slot + 1) * values.count));
       visit(cell, values);
     }
   }
@@ -75,9 +72,21 @@ export class FluidRegion {
         const other = space.neighbour(cell, facet);
         if (other < 0 || status[other] === SOLID) continue;
         // A periodic mesh one cell thick makes a cell its own neighbour, across a pair of facets.
-        if (status[other] === WHOLE || other > cell || (other === cell && facet % 2 === 1)) visit(cell, facet, other);
+        if (status[other] === WHOLE || other > cell || (other === cell && facet % 2 === 1))
+          visit(cell, facet, other);
       }
     }
+  }
+
+  /** Those of the given cells that share a node with a cut cell. */
+  touchingCutCells(cells: Int32Array): Int32Array {
+    const { pressureNodes, pressureCount, element } = this.space;
+    const { size } = element.pressure;
+    const marks = this.nodesIn([CUT], pressureNodes, pressureCount);
+    return cells.filter((cell) => {
+      for (let at = cell * size; at < (cell + 1) * size; at++) if (marks[pressureNodes[at]]) return true;
+      return false;
+    });
   }
 
   /** 1 for each of `count` nodes that `cellNodes` lists for a cell of the given kinds, and 0 for the others. */

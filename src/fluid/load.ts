@@ -3,7 +3,12 @@ import type { VectorFunction } from '../support/field.js';
 import type { FluidRegion } from './fluid-region.js';
 
 /** Adds ∫ f·v over one cell or facet to a velocity vector. f is given the number of the quadrature point. */
-export function addCellLoad(cell: number, values: CellValues, force: (point: number) => ArrayLike<number>, load: Float64Array): void {
+export function addCellLoad(
+  cell: number,
+  values: CellValues,
+  force: (point: number) => ArrayLike<number>,
+  load: Float64Array,
+): void {
   const { dim, velocityCount, velocityNodes } = values.space;
   const { size, values: shapes } = values.velocity;
   for (let point = 0; point < values.count; point++) {
@@ -21,5 +26,7 @@ export function addCellLoad(cell: number, values: CellValues, force: (point: num
 
 /** Adds ∫ f·v over the fluid to a velocity vector. */
 export function addVolumeLoad(region: FluidRegion, force: VectorFunction, load: Float64Array): void {
-  region.forEachCell(3, (cell, values) => addCellLoad(cell, values, (point) => force(values.pointAt(point)), load));
+  region.forEachCell(3, (cell, values) =>
+    addCellLoad(cell, values, (point) => force(values.pointAt(point)), load),
+  );
 }

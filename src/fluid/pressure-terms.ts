@@ -1,40 +1,43 @@
-import { integrateProducts } from '../fem/basis.js';
-import { FacetValues } from '../fem/cell-values.js';
+import { CellValues } from '../fem/cell-values.js';
+import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
-import { type FluidRegion, WHOLE } from './fluid-region.js';
+import type { FluidRegion } from './fluid-region.js';
 
 /**
- * Adds the cut cells' share of b(q,v) = −∫ q div v − ∫_Γ q v·n, with pressure rows and velocity columns.
- * Integrated by parts, it is ∫ ∇q·v over their fluid, less ∫ q v·n on the faces that they share with whole
- * cells and walls. In this form a constant pressure exerts no force, whatever the error of the cut weights.
+ * Adds what the solids change in the divergence, with pressure rows and velocity columns. Integration by parts
+ * turns b(q,v) = −∫_fluid q div v − ∫_Γ q v·n into −∫_Ω q div v − ∫_solid ∇q·v, and this is the last term.
+ * In that form a constant pressure exerts no force, whatever the error of the cut weights.
  */
-export function addCutDivergence(region: FluidRegion, matrix: SparseBuilder): void {
-  const { space, status, cutValues } = region;
+export function addSolidDivergence(region: FluidRegion, matrix: SparseBuilder): void {
+  const { space, cutValues, cutWeights } = region;
   const { dim, element } = space;
-  const facets = FacetValues.forEachFacet(space, 2);
-  const gradients = new Float64Array(cutValues.pressure.gradients.length);
-  const facetTable = new Float64Array(facets[0].pressure.gradients.length);
   const block = new Float64Array(element.pressure.size * dim * element.velocity.size);
-  const facetBlock = new Float64Array(block.length);
-  region.forEachCutCell((cell, values) => {
-    integrateProducts(values.weights, values.gradientsOf(values.pressure, gradients), values.velocity.values, block);
-    for (const [facet, onFacet] of facets.entries()) {
-      const other = space.neighbour(cell, facet);
-      if (other >= 0 && status[other] !== WHOLE) continue;
-      const { normals, pressure, velocity, weights } = onFacet.moveTo(cell);
-      for (let at = 0; at < facetTable.length; at++) {
-        const entry = (at / dim) | 0;
-        facetTable[at] = pressure.values[entry] * normals[((entry / pressure.size) | 0) * dim + (at % dim)];
-      }
-      integrateProducts(weights, facetTable, velocity.values, facetBlock);
-      for (let at = 0; at < block.length; at++) block[at] -= facetBlock[at];
-    }
-    matrix.add(pressureNodesOf(space, cell), velocityUnknowns(space, velocityNodesOf(space, cell)), block);
-  });
+  const gradients = new Float64Array(cutValues.pressure.gradients.length);
+  const add = (cell: number, values: CellValues): void => {
+    integrateProducts(
+      values.weights,
+      values.gradientsOf(values.pressure, gradients.subarray(0, values.pressure.gradients.length)),
+      values.velocity.values,
+      block,
+    );
+    matrix.add(
+      pressureNodesOf(space, cell),
+      velocityUnknowns(space, velocityNodesOf(space, cell)),
+      block,
+      -1,
+    );
+  };
+  for (const [slot, cell] of region.cutCells.entries()) {
+    const { weights, count } = cutValues.moveTo(cell);
+    for (let point = 0; point < count; point++) weights[point] -= cutWeights[slot * count + point];
+    add(cell, cutValues);
+  }
+  const whole = new CellValues(space, element.rule(3));
+  for (const cell of region.rimCells) add(cell, whole.moveTo(cell));
 }
 
-/** Adds `factor` times ∫ p q over the fluid. Returns ∫ q for each pressure function. */
+/** Adds the lower triangle of `factor` times ∫ p q over the fluid. Returns ∫ q for each pressure function. */
 export function addPressureMass(region: FluidRegion, factor: number, matrix: SparseBuilder): Float64Array {
   const { space } = region;
   const { size } = space.element.pressure;
@@ -42,8 +45,13 @@ export function addPressureMass(region: FluidRegion, factor: number, matrix: Spa
   const volumes = new Float64Array(space.pressureCount);
   region.forEachCell(2, (cell, { weights, pressure }) => {
     const nodes = pressureNodesOf(space, cell);
-    matrix.add(nodes, nodes, integrateProducts(weights, pressure.values, pressure.values, block), factor);
-    for (let row = 0, at = 0; row < size; row++) for (let column = 0; column < size; column++) volumes[nodes[row]] += block[at++];
+    matrix.addLowerTriangle(
+      nodes,
+      integrateProducts(weights, pressure.values, pressure.values, block),
+      factor,
+    );
+    for (let row = 0, at = 0; row < size; row++)
+      for (let column = 0; column < size; column++) volumes[nodes[row]] += block[at++];
   });
   return volumes;
 }

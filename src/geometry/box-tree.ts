@@ -78,7 +78,12 @@ export class BoxTree {
 }
 
 /** The bounding box of each cell, in the layout that `BoxTree` takes. */
-export function cellBoxes(dim: number, coordinates: Float64Array, cells: Int32Array, nodesPerCell: number): Float64Array {
+export function cellBoxes(
+  dim: number,
+  coordinates: Float64Array,
+  cells: Int32Array,
+  nodesPerCell: number,
+): Float64Array {
   const boxes = new Float64Array((2 * dim * cells.length) / nodesPerCell);
   for (let first = 0, at = 0; first < cells.length; first += nodesPerCell, at += 2 * dim) {
     for (let axis = 0; axis < dim; axis++) {

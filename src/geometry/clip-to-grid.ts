@@ -10,7 +10,10 @@ const SNAP = 1e-9;
 /** A triangle cut by six planes has at most nine vertices. */
 const POLYGON_ROOM = 3 * 12;
 
-function snapToPlanes(coordinates: Float64Array, planes: readonly Float64Array[]): [Float64Array, Int32Array] {
+function snapToPlanes(
+  coordinates: Float64Array,
+  planes: readonly Float64Array[],
+): [Float64Array, Int32Array] {
   const snapped = coordinates.slice();
   const intervals = new Int32Array(coordinates.length);
   for (let at = 0; at < snapped.length; at++) {
@@ -25,7 +28,15 @@ function snapToPlanes(coordinates: Float64Array, planes: readonly Float64Array[]
 }
 
 /** Copies the part of a segment or convex polygon where side (x[axis] − plane) ≥ 0. Returns its vertex count. */
-function keepSide(dim: number, source: Float64Array, count: number, axis: number, plane: number, side: number, target: Float64Array): number {
+function keepSide(
+  dim: number,
+  source: Float64Array,
+  count: number,
+  axis: number,
+  plane: number,
+  side: number,
+  target: Float64Array,
+): number {
   let kept = 0;
   for (let vertex = 0; vertex < count; vertex++) {
     const at = dim * vertex;
@@ -39,7 +50,8 @@ function keepSide(dim: number, source: Float64Array, count: number, axis: number
     const closesSegment = dim === 2 && vertex === 1;
     if (!closesSegment && ((height > 0 && nextHeight < 0) || (height < 0 && nextHeight > 0))) {
       const share = height / (height - nextHeight);
-      for (let k = 0; k < dim; k++) target[dim * kept + k] = source[at + k] + share * (source[next + k] - source[at + k]);
+      for (let k = 0; k < dim; k++)
+        target[dim * kept + k] = source[at + k] + share * (source[next + k] - source[at + k]);
       target[dim * kept + axis] = plane;
       kept++;
     }
@@ -51,7 +63,12 @@ function keepSide(dim: number, source: Float64Array, count: number, axis: number
  * Cuts every facet by the planes of a grid that encloses them. A facet lying in a plane goes to the cell
  * that its normal points into.
  */
-export function clipToGrid(surface: Mesh, normals: Float64Array, planes: readonly Float64Array[], visit: PieceVisitor): void {
+export function clipToGrid(
+  surface: Mesh,
+  normals: Float64Array,
+  planes: readonly Float64Array[],
+  visit: PieceVisitor,
+): void {
   const { spaceDim: dim, cells } = surface;
   const [coordinates, intervals] = snapToPlanes(surface.coordinates, planes);
   const index = new Int32Array(dim);

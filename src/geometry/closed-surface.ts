@@ -75,7 +75,8 @@ export class ClosedSurface {
   private nearBounds(from: readonly number[], to: readonly number[]): boolean {
     const { min, max } = this.bounds;
     for (let axis = 0; axis < min.length; axis++) {
-      if (Math.max(from[axis], to[axis]) < min[axis] || Math.min(from[axis], to[axis]) > max[axis]) return false;
+      if (Math.max(from[axis], to[axis]) < min[axis] || Math.min(from[axis], to[axis]) > max[axis])
+        return false;
     }
     return true;
   }
@@ -116,7 +117,8 @@ export class ClosedSurface {
     const mz = dx * ry - dy * rx;
     const determinant = dx * nx + dy * ny + dz * nz;
     // For a segment in the plane of the facet the quotients would be rounding over rounding.
-    const parallel = determinant ** 2 <= 1e-20 * (dx * dx + dy * dy + dz * dz) * (nx * nx + ny * ny + nz * nz);
+    const parallel =
+      determinant ** 2 <= 1e-20 * (dx * dx + dy * dy + dz * dz) * (nx * nx + ny * ny + nz * nz);
     const s = -(vx * mx + vy * my + vz * mz) / determinant;
     const t = (ux * mx + uy * my + uz * mz) / determinant;
     this.along = (rx * nx + ry * ny + rz * nz) / determinant;

@@ -24,7 +24,14 @@ export function diameterOf({ min, max }: Bounds): number {
 }
 
 /** Writes the outward normal, times the area, of the facet whose vertices start at indices a, b and, in 3D, c. */
-export function areaVector(dim: number, x: Float64Array, a: number, b: number, c: number, out: Float64Array): void {
+export function areaVector(
+  dim: number,
+  x: Float64Array,
+  a: number,
+  b: number,
+  c: number,
+  out: Float64Array,
+): void {
   const ux = x[b] - x[a];
   const uy = x[b + 1] - x[a + 1];
   if (dim === 2) {

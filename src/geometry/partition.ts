@@ -21,7 +21,10 @@ export class PointPartition {
     if (parts === 1 || end - start === 1) return [end];
     const firstParts = parts >> 1;
     const total = this.projectOnLongestAxis(start, end);
-    const middle = Math.min(Math.max(this.select(start, end, (total * firstParts) / parts), start + 1), end - 1);
+    const middle = Math.min(
+      Math.max(this.select(start, end, (total * firstParts) / parts), start + 1),
+      end - 1,
+    );
     return [...this.split(start, middle, firstParts), ...this.split(middle, end, parts - firstParts)];
   }
 
@@ -53,7 +56,11 @@ export class PointPartition {
     // on the data when the shape is symmetric, and keeps a trace of the skew that parts mirror-image points.
     let [ax, ay, az] = [0.8147, 0.4571, 0.3568];
     for (let step = 0; step < 12; step++) {
-      const [bx, by, bz] = [xx * ax + xy * ay + xz * az, xy * ax + yy * ay + yz * az, xz * ax + yz * ay + zz * az];
+      const [bx, by, bz] = [
+        xx * ax + xy * ay + xz * az,
+        xy * ax + yy * ay + yz * az,
+        xz * ax + yz * ay + zz * az,
+      ];
       const length = Math.hypot(bx, by, bz);
       if (!(length > 0)) break;
       [ax, ay, az] = [bx / length + 8.147e-4, by / length + 4.571e-4, bz / length + 3.568e-4];

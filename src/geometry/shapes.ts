@@ -18,12 +18,18 @@ export function dimensionOf(shape: Shape): number | undefined {
 
 function round(owner: string, dim: number, options: { radius: number }): BuiltInShape {
   checkOptions(owner, options, ['radius']);
-  return { kind: 'ellipsoid', semiAxes: Array<number>(dim).fill(checkPositive(`${owner}: radius`, options.radius)) };
+  return {
+    kind: 'ellipsoid',
+    semiAxes: Array<number>(dim).fill(checkPositive(`${owner}: radius`, options.radius)),
+  };
 }
 
 function oval(owner: string, dim: number, options: { semiAxes: readonly number[] }): BuiltInShape {
   checkOptions(owner, options, ['semiAxes']);
-  return { kind: 'ellipsoid', semiAxes: checkVector(`${owner}: semiAxes`, options.semiAxes, dim, checkPositive) };
+  return {
+    kind: 'ellipsoid',
+    semiAxes: checkVector(`${owner}: semiAxes`, options.semiAxes, dim, checkPositive),
+  };
 }
 
 export function sphere(options: { radius: number }): BuiltInShape {

@@ -15,7 +15,8 @@ export function splitFacets(surface: Mesh, shortest: number, longest: (point: Fl
 
   const squaredLength = (a: number, b: number): number => {
     let sum = 0;
-    for (let axis = 0; axis < dim; axis++) sum += (coordinates.data[dim * a + axis] - coordinates.data[dim * b + axis]) ** 2;
+    for (let axis = 0; axis < dim; axis++)
+      sum += (coordinates.data[dim * a + axis] - coordinates.data[dim * b + axis]) ** 2;
     return sum;
   };
   // Comparisons carry a margin, so that lengths equal up to rounding are treated alike in any units.

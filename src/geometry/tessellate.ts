@@ -6,7 +6,13 @@ import type { Shape } from './shapes.js';
 const QUARTER_FACETS: Record<number, number> = { 2: 48, 3: 16 };
 
 /** Joins two rings of vertices, each evenly spaced from angle zero, by a band of triangles. */
-function stitchRings(cells: number[], first: number, firstCount: number, second: number, secondCount: number): void {
+function stitchRings(
+  cells: number[],
+  first: number,
+  firstCount: number,
+  second: number,
+  secondCount: number,
+): void {
   // A pole is a ring of one vertex and no edges.
   let i = firstCount === 1 ? 1 : 0;
   let j = secondCount === 1 ? 1 : 0;
@@ -74,7 +80,8 @@ function unitCapsule(dim: number, length: number, edge: number): Mesh {
     // mean of the three mid-side values on a triangle.
     let gap = 0;
     for (let corner = 0; corner < dim; corner++) {
-      gap += gapAtMidpoint(dim * cells[dim * facet + corner], dim * cells[dim * facet + ((corner + 1) % dim)]) / 3;
+      gap +=
+        gapAtMidpoint(dim * cells[dim * facet + corner], dim * cells[dim * facet + ((corner + 1) % dim)]) / 3;
     }
     for (let corner = 0; corner < dim; corner++) {
       missing[cells[dim * facet + corner]] += gap * areas[facet];
@@ -91,9 +98,19 @@ function unitCapsule(dim: number, length: number, edge: number): Mesh {
 
 /** The square or cube of side 1. Bit `axis` of a corner's number says which end it lies at. */
 function unitCube(dim: number): Mesh {
-  const coordinates = Float64Array.from({ length: dim << dim }, (_, at) => ((Math.floor(at / dim) >> (at % dim)) & 1) - 0.5);
+  const coordinates = Float64Array.from(
+    { length: dim << dim },
+    (_, at) => ((Math.floor(at / dim) >> (at % dim)) & 1) - 0.5,
+  );
   if (dim === 2) return facetMesh(2, coordinates, Int32Array.of(0, 1, 1, 3, 3, 2, 2, 0));
-  const faces = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
+  const faces = [
+    [0, 4, 6, 2],
+    [1, 3, 7, 5],
+    [0, 1, 5, 4],
+    [2, 6, 7, 3],
+    [0, 2, 3, 1],
+    [4, 5, 7, 6],
+  ];
   return facetMesh(3, coordinates, Int32Array.from(faces.flatMap(([a, b, c, d]) => [a, b, c, a, c, d])));
 }
 

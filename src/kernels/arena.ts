@@ -1,5 +1,5 @@
 import { LimitError } from '../support/errors.js';
-import { MAXIMUM_PAGES, memory, PAGE_BYTES } from './module.js';
+import { kernels, MAXIMUM_PAGES, memory, PAGE_BYTES } from './module.js';
 
 interface Block {
   start: number;
@@ -38,7 +38,8 @@ function claim(bytes: number): Block {
   if (index < 0) throw exhausted(size);
   const { start } = vacant[index];
   const end = start + size;
-  const missing = end - memory.buffer.byteLength;
+  // Some kernels read a little past the end of an array.
+  const missing = end + ALIGNMENT - memory.buffer.byteLength;
   try {
     if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   } catch (cause) {
@@ -46,7 +47,7 @@ function claim(bytes: number): Block {
   }
   if (end === vacant[index].end) vacant.splice(index, 1);
   else vacant[index].start = end;
-  if (start < untouched) new Float64Array(memory.buffer, start, (Math.min(end, untouched) - start) / 8).fill(0);
+  if (start < untouched) kernels.clear((Math.min(end, untouched) - start) / 8, start);
   untouched = Math.max(untouched, end);
   return { start, end };
 }
@@ -66,25 +67,27 @@ function surrender(block: Block): void {
 export class Workspace {
   private blocks: Block[] = [];
 
-  private address(bytes: number): number {
-    const block = claim(bytes);
-    this.blocks.push(block);
-    return block.start;
-  }
-
   /** Zeros of the given length, or a copy of the given values. */
   float64(source: number | ArrayLike<number>): Float64Array {
-    const length = typeof source === 'number' ? source : source.length;
-    const address = this.address(8 * length);
-    const array = new Float64Array(memory.buffer, address, length);
-    if (typeof source !== 'number') array.set(source);
-    return array;
+    return this.create(Float64Array, source);
+  }
+
+  float32(source: number | ArrayLike<number>): Float32Array {
+    return this.create(Float32Array, source);
   }
 
   int32(source: number | ArrayLike<number>): Int32Array {
+    return this.create(Int32Array, source);
+  }
+
+  private create<T extends Float64Array | Float32Array | Int32Array>(
+    type: { new (buffer: ArrayBuffer, address: number, length: number): T; BYTES_PER_ELEMENT: number },
+    source: number | ArrayLike<number>,
+  ): T {
     const length = typeof source === 'number' ? source : source.length;
-    const address = this.address(4 * length);
-    const array = new Int32Array(memory.buffer, address, length);
+    const block = claim(length * type.BYTES_PER_ELEMENT);
+    this.blocks.push(block);
+    const array = new type(memory.buffer, block.start, length);
     if (typeof source !== 'number') array.set(source);
     return array;
   }

@@ -1,35 +1,10 @@
 import { LimitError } from '../support/errors.js';
-import { kernelsBase64 } from './generated/binary.js';
+import { type KernelName, kernelsBase64 } from './generated/binary.js';
 
 type Kernel = (...parameters: number[]) => number;
 
 /** The exports of `assembly/index.ts`, where each is documented. Arrays are passed as their `byteOffset`. */
-export type Kernels = Record<
-  | 'axpby'
-  | 'axpy'
-  | 'axpy4'
-  | 'boxCells'
-  | 'boxCutCells'
-  | 'boxGhostFaces'
-  | 'boxGradient'
-  | 'chebyshevStep'
-  | 'choleskyFactor'
-  | 'choleskySolve'
-  | 'clear'
-  | 'copy'
-  | 'divideBySums'
-  | 'dot'
-  | 'dot4'
-  | 'gather'
-  | 'gemm'
-  | 'multiply'
-  | 'rotate'
-  | 'scatterAdd'
-  | 'sparseAdd'
-  | 'sparseCholeskySolve'
-  | 'sparseTransposeAdd',
-  Kernel
->;
+export type Kernels = Record<KernelName, Kernel>;
 
 export const PAGE_BYTES = 65536;
 export const MAXIMUM_PAGES = 65536;

@@ -16,7 +16,7 @@ export function matrixProduct(left: Float64Array, right: Float64Array, depth: nu
     for (let first = 0; first < rows; first += strip) {
       const count = Math.min(strip, rows - first);
       a.set(left.subarray(first * depth, (first + count) * depth));
-      kernels.gemm(count, columns, depth, a.byteOffset, depth, b, columns, c.byteOffset, columns, panel);
+      kernels.gemm(count, columns, depth, a.byteOffset, b, c.byteOffset, panel);
       result.set(c.subarray(0, count * columns), first * columns);
     }
   });
@@ -27,7 +27,8 @@ export function transposed(matrix: Float64Array, columns: number): Float64Array 
   const rows = matrix.length / columns;
   const result = new Float64Array(matrix.length);
   for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) result[column * rows + row] = matrix[row * columns + column];
+    for (let column = 0; column < columns; column++)
+      result[column * rows + row] = matrix[row * columns + column];
   }
   return result;
 }

@@ -17,7 +17,11 @@ function rowsOf(matrix: Float64Array, size: number): Float64Array[] {
 }
 
 /** Householder reduction Q A Qᵀ = T. Destroys the rows of A, and turns the identity in `basis` into Q. */
-function tridiagonalise(workspace: Workspace, rows: Float64Array[], basis: Float64Array[]): [Float64Array, Float64Array] {
+function tridiagonalise(
+  workspace: Workspace,
+  rows: Float64Array[],
+  basis: Float64Array[],
+): [Float64Array, Float64Array] {
   const size = rows.length;
   const diagonal = new Float64Array(size);
   const offDiagonal = new Float64Array(size);
@@ -112,7 +116,8 @@ export function generalisedEigenpairs(stiffness: Float64Array, mass: Float64Arra
     const divideByLower = (matrix: Float64Array): Float64Array => {
       work.set(matrix);
       for (let i = 0; i < size; i++) {
-        for (let j = 0; j < i; j++) if (lower[packedIndex(i, j)] !== 0) axpy(-lower[packedIndex(i, j)], rows[j], rows[i]);
+        for (let j = 0; j < i; j++)
+          if (lower[packedIndex(i, j)] !== 0) axpy(-lower[packedIndex(i, j)], rows[j], rows[i]);
         scale(1 / lower[packedIndex(i, i)], rows[i]);
       }
       return transposed(work, size);
@@ -121,7 +126,8 @@ export function generalisedEigenpairs(stiffness: Float64Array, mass: Float64Arra
     work.set(transposed(vectors, size));
     for (let i = size - 1; i >= 0; i--) {
       scale(1 / lower[packedIndex(i, i)], rows[i]);
-      for (let j = 0; j < i; j++) if (lower[packedIndex(i, j)] !== 0) axpy(-lower[packedIndex(i, j)], rows[i], rows[j]);
+      for (let j = 0; j < i; j++)
+        if (lower[packedIndex(i, j)] !== 0) axpy(-lower[packedIndex(i, j)], rows[i], rows[j]);
     }
     return { values, vectors: transposed(work, size) };
   });

@@ -1,7 +1,7 @@
 import { type Workspace, withWorkspaceAsync } from '../kernels/arena.js';
 import { ConvergenceError, InputError } from '../support/errors.js';
 import { checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
-import { axpby, copy } from './vector.js';
+import { axpby, copy, norm } from './vector.js';
 
 /** A square linear map: a matrix, a matrix-free operator, or a preconditioner. */
 export interface LinearOperator {
@@ -62,13 +62,23 @@ function checkSize(name: string, size: number, expected: number): void {
   }
 }
 
-function checkArguments(name: string, ...[operator, rhs, solution, options = {}]: Parameters<KrylovSolver>): void {
+function checkArguments(
+  name: string,
+  ...[operator, rhs, solution, options = {}]: Parameters<KrylovSolver>
+): void {
   checkOptions(name, options, ['preconditioner', 'rtol', 'maxIterations', 'restart', 'onIteration']);
-  for (const [role, map] of [['The operator', operator], ['The preconditioner', options.preconditioner ?? operator]] as const) {
-    if (typeof map?.apply !== 'function' || typeof map === 'function') throw invalid(role, 'an object { size, apply(x, y) }', map);
+  for (const [role, map] of [
+    ['The operator', operator],
+    ['The preconditioner', options.preconditioner ?? operator],
+  ] as const) {
+    if (typeof map?.apply !== 'function' || typeof map === 'function')
+      throw invalid(role, 'an object { size, apply(x, y) }', map);
     checkSize(role, map.size, operator.size);
   }
-  for (const [role, vector] of [['The right-hand side', rhs], ['The solution', solution]] as const) {
+  for (const [role, vector] of [
+    ['The right-hand side', rhs],
+    ['The solution', solution],
+  ] as const) {
     if (!(vector instanceof Float64Array)) throw invalid(role, 'a Float64Array', vector);
     checkSize(role, vector.length, operator.size);
   }
@@ -122,7 +132,7 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         solution.fill(0);
         return { iterations: 0, residual: 0, residualHistory: [0] };
       }
-      for (let previous = Infinity, fromZero = x.every((value) => value === 0); ; fromZero = false) {
+      for (let previous = Infinity, fromZero = norm(x) === 0; ; fromZero = false) {
         if (!fromZero) {
           operator.apply(x, residual);
           axpby(1, b, -1, residual);
@@ -137,6 +147,10 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         await method.cycle(residual, residualNorm, x);
       }
       solution.set(x);
-      return { iterations: history.length - 1, residual: history[history.length - 1], residualHistory: history };
+      return {
+        iterations: history.length - 1,
+        residual: history[history.length - 1],
+        residualHistory: history,
+      };
     });
 }

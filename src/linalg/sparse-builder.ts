@@ -21,17 +21,42 @@ export class SparseBuilder {
     const count = rows.length * width;
     const firstColumn = this.columns.extend(width);
     const firstValue = this.values.extend(count);
-    const firstStrip = this.strips.extend(4 * rows.length);
-    const strips = this.strips.data;
     const values = this.values.data;
     for (let j = 0; j < width; j++) this.columns.data[firstColumn + j] = columns[j];
     for (let k = 0; k < count; k++) values[firstValue + k] = factor * block[k];
-    for (let i = 0, at = firstStrip; i < rows.length; i++, at += 4) {
-      strips[at] = rows[i];
-      strips[at + 1] = width;
-      strips[at + 2] = firstColumn;
-      strips[at + 3] = firstValue + i * width;
+    for (let i = 0; i < rows.length; i++) this.addStrip(rows[i], width, firstColumn, firstValue + i * width);
+  }
+
+  /** Adds the entries of a square block that fall on or below the diagonal, skipping indices past the last row. */
+  addLowerTriangle(indices: ArrayLike<number>, block: ArrayLike<number>, factor = 1): void {
+    const width = indices.length;
+    // In order of index, the columns of each row are a leading part of one list.
+    const order: number[] = [];
+    for (let local = 0; local < width; local++) {
+      if (indices[local] >= this.rowCount) continue;
+      let at = order.length;
+      for (; at > 0 && indices[order[at - 1]] > indices[local]; at--) order[at] = order[at - 1];
+      order[at] = local;
     }
+    const firstColumn = this.columns.length;
+    for (const local of order) this.columns.push(indices[local]);
+    for (let i = 0, count = 0; i < order.length; i++) {
+      const row = indices[order[i]];
+      while (count < order.length && indices[order[count]] <= row) count++;
+      const firstValue = this.values.extend(count);
+      const values = this.values.data;
+      for (let j = 0; j < count; j++) values[firstValue + j] = factor * block[order[i] * width + order[j]];
+      this.addStrip(row, count, firstColumn, firstValue);
+    }
+  }
+
+  private addStrip(row: number, length: number, firstColumn: number, firstValue: number): void {
+    const at = this.strips.extend(4);
+    const strips = this.strips.data;
+    strips[at] = row;
+    strips[at + 1] = length;
+    strips[at + 2] = firstColumn;
+    strips[at + 3] = firstValue;
   }
 
   build(): Csr {

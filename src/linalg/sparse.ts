@@ -14,7 +14,8 @@ export function diagonalOf(matrix: Csr): Float64Array {
   const { rowCount, rowStarts, columns, values } = matrix;
   const diagonal = new Float64Array(rowCount);
   for (let row = 0; row < rowCount; row++) {
-    for (let k = rowStarts[row]; k < rowStarts[row + 1]; k++) if (columns[k] === row) diagonal[row] = values[k];
+    for (let k = rowStarts[row]; k < rowStarts[row + 1]; k++)
+      if (columns[k] === row) diagonal[row] = values[k];
   }
   return diagonal;
 }
@@ -45,9 +46,22 @@ export class SparseMatrix implements Csr {
     this.run('sparseTransposeAdd', alpha, x, y);
   }
 
-  private run(kernel: 'sparseAdd' | 'sparseTransposeAdd', alpha: number, x: Float64Array, y: Float64Array): void {
+  private run(
+    kernel: 'sparseAdd' | 'sparseTransposeAdd',
+    alpha: number,
+    x: Float64Array,
+    y: Float64Array,
+  ): void {
     const { rowCount, rowStarts, columns, values } = this;
     if (values.length === 0) return;
-    kernels[kernel](rowCount, rowStarts.byteOffset, columns.byteOffset, values.byteOffset, alpha, x.byteOffset, y.byteOffset);
+    kernels[kernel](
+      rowCount,
+      rowStarts.byteOffset,
+      columns.byteOffset,
+      values.byteOffset,
+      alpha,
+      x.byteOffset,
+      y.byteOffset,
+    );
   }
 }

@@ -55,7 +55,12 @@ export function clearEntries(indices: Int32Array, x: Float64Array): void {
   for (let i = 0; i < indices.length; i++) x[indices[i]] = 0;
 }
 
-function applyToFour(kernel: 'dot4' | 'axpy4', vectors: Float64Array[], first: number, y: Float64Array): void {
+function applyToFour(
+  kernel: 'dot4' | 'axpy4',
+  vectors: Float64Array[],
+  first: number,
+  y: Float64Array,
+): void {
   kernels[kernel](
     y.length,
     vectors[first].byteOffset,
@@ -68,7 +73,12 @@ function applyToFour(kernel: 'dot4' | 'axpy4', vectors: Float64Array[], first: n
 }
 
 /** y += Σ factors[i] vectors[i], over the first `count` vectors. */
-export function addCombination(vectors: Float64Array[], count: number, factors: Float64Array, y: Float64Array): void {
+export function addCombination(
+  vectors: Float64Array[],
+  count: number,
+  factors: Float64Array,
+  y: Float64Array,
+): void {
   let next = 0;
   for (; next + 4 <= count; next += 4) {
     for (let i = 0; i < 4; i++) four[i] = factors[next + i];
@@ -81,7 +91,12 @@ export function addCombination(vectors: Float64Array[], count: number, factors: 
  * Removes from y its components along the first `count` orthonormal vectors, and stores them.
  * This is modified Gram-Schmidt over groups of four, which passes over y a quarter as often.
  */
-export function orthogonalise(basis: Float64Array[], count: number, y: Float64Array, components: Float64Array): void {
+export function orthogonalise(
+  basis: Float64Array[],
+  count: number,
+  y: Float64Array,
+  components: Float64Array,
+): void {
   let next = 0;
   for (; next + 4 <= count; next += 4) {
     applyToFour('dot4', basis, next, y);

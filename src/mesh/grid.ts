@@ -43,14 +43,19 @@ export function checkCorners(owner: string, min: unknown, max: unknown): [number
   const lower = checkVector(`${owner}: min`, min, [2, 3]);
   const upper = checkVector(`${owner}: max`, max, lower.length);
   for (const [axis, low] of lower.entries()) {
-    if (upper[axis] <= low) throw invalid(`${owner}: max[${axis}]`, `greater than min[${axis}] = ${low}`, upper[axis]);
+    if (upper[axis] <= low)
+      throw invalid(`${owner}: max[${axis}]`, `greater than min[${axis}] = ${low}`, upper[axis]);
   }
   return [lower, upper];
 }
 
 function checkPeriodic(owner: string, periodic: readonly boolean[] | undefined, dim: number): boolean[] {
   if (periodic === undefined) return Array<boolean>(dim).fill(false);
-  if (!Array.isArray(periodic) || periodic.length !== dim || periodic.some((flag) => typeof flag !== 'boolean')) {
+  if (
+    !Array.isArray(periodic) ||
+    periodic.length !== dim ||
+    periodic.some((flag) => typeof flag !== 'boolean')
+  ) {
     throw invalid(`${owner}: periodic`, `an array of ${dim} booleans`, periodic);
   }
   return [...periodic];
@@ -93,7 +98,9 @@ export function boxMesh(options: BoxMeshOptions): GridMesh {
   const axes = cells.map((count, axis) => {
     checkCellsAlongAxis(axis, count);
     const plane = (index: number): number => min[axis] + ((max[axis] - min[axis]) * index) / count;
-    return Float64Array.from({ length: count + 1 }, (_, index) => (index === count ? max[axis] : plane(index)));
+    return Float64Array.from({ length: count + 1 }, (_, index) =>
+      index === count ? max[axis] : plane(index),
+    );
   });
   return gridMesh({ axes, periodic: checkPeriodic('boxMesh', options.periodic, min.length) });
 }

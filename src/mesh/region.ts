@@ -22,7 +22,8 @@ export interface BoxOptions {
 export function box(options: BoxOptions): Region {
   checkOptions('box', options, ['min', 'max', 'cellSize']);
   const [min, max] = checkCorners('box', options.min, options.max);
-  const cellSize = options.cellSize === undefined ? undefined : checkPositive('box: cellSize', options.cellSize);
+  const cellSize =
+    options.cellSize === undefined ? undefined : checkPositive('box: cellSize', options.cellSize);
   return { kind: 'box', dim: min.length, min, max, cellSize };
 }
 
@@ -63,7 +64,13 @@ function gradedDistances(axis: number, width: number, cellSize: number, reach: n
   return Array.from({ length: count }, (_, index) => reach * Math.expm1((logarithm * (index + 1)) / count));
 }
 
-function gradedAxis(axis: number, wall: Stretch, spans: Stretch[], cellSize: number, reach: number): number[] {
+function gradedAxis(
+  axis: number,
+  wall: Stretch,
+  spans: Stretch[],
+  cellSize: number,
+  reach: number,
+): number[] {
   const planes = [wall.start];
   const distances = (width: number): number[] => gradedDistances(axis, width, cellSize, reach);
   const coarsenFrom = (start: number, end: number): void => {
@@ -71,7 +78,10 @@ function gradedAxis(axis: number, wall: Stretch, spans: Stretch[], cellSize: num
     planes.push(end);
   };
   const refineToward = (start: number, end: number): void => {
-    for (const distance of distances(end - start).slice(0, -1).reverse()) planes.push(end - distance);
+    for (const distance of distances(end - start)
+      .slice(0, -1)
+      .reverse())
+      planes.push(end - distance);
     planes.push(end);
   };
   for (const [index, { start, end }] of fineStretches(spans, wall, cellSize).entries()) {
@@ -91,7 +101,12 @@ function gradedAxis(axis: number, wall: Stretch, spans: Stretch[], cellSize: num
  * Grids a region with cells of `cellSize` across the bodies, which must lie inside it. Farther out, cells grow
  * in proportion to the distance, doubling over the length `reach`; so halving `cellSize` halves every cell.
  */
-export function gridAround(region: Region, bodies: readonly Bounds[], cellSize: number, reach: number): GridMesh {
+export function gridAround(
+  region: Region,
+  bodies: readonly Bounds[],
+  cellSize: number,
+  reach: number,
+): GridMesh {
   const axes = region.min.map((start, axis) => {
     const wall = { start, end: region.max[axis] };
     const spans = bodies.map(({ min, max }) => ({ start: min[axis], end: max[axis] }));

@@ -3,7 +3,7 @@ import { vacantBytes } from '../kernels/arena.js';
 import { fgmres, gmres } from '../linalg/gmres.js';
 import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/krylov.js';
 import { minres } from '../linalg/minres.js';
-import { axpby, axpy, clear, clearEntries, multiply } from '../linalg/vector.js';
+import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
 import { driftModes, type NullMode, pressureMode } from './null-modes.js';
 import { stokesPreconditioner } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
@@ -45,11 +45,15 @@ export class FullyImplicitSolver {
   constructor(workspace: Workspace, system: StokesSystem, settings: SolverSettings) {
     const { size } = system;
     const symmetric = settings.krylov === 'minres';
-    const { inverse, diagonal, pressureVolumes } = stokesPreconditioner(workspace, system, symmetric);
+    const precision = settings.krylov === 'fgmres' ? 'single' : 'double';
+    const { inverse, diagonal, pressureVolumes } = stokesPreconditioner(workspace, system, {
+      definite: symmetric,
+      precision,
+    });
     this.system = system;
     this.settings = settings;
-    this.pressureLevel = pressureMode(system, pressureVolumes);
-    this.drifts = driftModes(system);
+    this.pressureLevel = pressureMode(workspace, system, pressureVolumes);
+    this.drifts = driftModes(workspace, system);
     this.rhs = workspace.float64(size);
     this.correction = workspace.float64(size);
 
@@ -85,16 +89,25 @@ export class FullyImplicitSolver {
    * Solves for the given `load`, to which a balancing force is added if the domain needs one.
    * On entry `solution` holds the values of the fixed unknowns, and zero elsewhere.
    */
-  async solve(load: Float64Array, solution: Float64Array, onIteration?: KrylovOptions['onIteration']): Promise<SolveReport> {
+  async solve(
+    load: Float64Array,
+    solution: Float64Array,
+    onIteration?: KrylovOptions['onIteration'],
+  ): Promise<SolveReport> {
     const { system, rhs, correction } = this;
     const { krylov, rtol, maxIterations } = this.settings;
-    const balancingForce = system.problem.space.periods.map((_, axis) => this.drifts.get(axis)?.balance(load) ?? 0);
-    this.residual(load, solution, rhs);
+    const balancingForce = system.problem.space.periods.map(
+      (_, axis) => this.drifts.get(axis)?.balance(load) ?? 0,
+    );
+    if (norm(solution) > 0) this.residual(load, solution, rhs);
+    else copy(load, rhs);
     this.pressureLevel?.balance(rhs);
     multiply(this.rowScales, rhs, rhs);
     clear(correction);
 
-    const affordable = Math.floor((vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov === 'fgmres' ? 2 : 1));
+    const affordable = Math.floor(
+      (vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov === 'fgmres' ? 2 : 1),
+    );
     const restart = this.settings.restart ?? Math.max(10, Math.min(LONGEST_RESTART, affordable));
     const options = { preconditioner: this.preconditioner, rtol, maxIterations, restart, onIteration };
     const report = await KRYLOV_SOLVERS[krylov](this.operator, rhs, correction, options);

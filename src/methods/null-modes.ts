@@ -5,7 +5,9 @@ import { isOpen } from '../fluid/boundary-terms.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { diameterOf } from '../geometry/facets.js';
 import { rigidMode, rigidModeCount } from '../geometry/pose.js';
+import type { Workspace } from '../kernels/arena.js';
 import { symmetricEigenpairs } from '../linalg/eigen.js';
+import { axpy, dot } from '../linalg/vector.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import type { StokesSystem } from './stokes-system.js';
@@ -13,26 +15,28 @@ import type { StokesSystem } from './stokes-system.js';
 /** A change that the equations do not notice: the same amount added to each of some unknowns. */
 export class NullMode {
   private readonly unknowns: Int32Array;
-  /** The load of a uniform source, which also weighs the mean. */
+  /** The load of a uniform source, which also weighs the mean, from unknown number `first` on. */
+  private readonly first: number;
   private readonly weights: Float64Array;
   private readonly volume: number;
 
-  constructor(unknowns: Int32Array, weights: Float64Array) {
+  constructor(unknowns: Int32Array, first: number, weights: Float64Array) {
+    this.first = first;
     this.unknowns = unknowns;
     this.weights = weights;
-    this.volume = unknowns.reduce((sum, unknown) => sum + weights[unknown], 0);
+    this.volume = unknowns.reduce((sum, unknown) => sum + weights[unknown - first], 0);
   }
 
   /** Adds the uniform source that makes the right-hand side solvable, and returns its strength. */
   balance(rhs: Float64Array): number {
     const strength = -this.unknowns.reduce((sum, unknown) => sum + rhs[unknown], 0) / this.volume;
-    for (let unknown = 0; unknown < this.weights.length; unknown++) rhs[unknown] += strength * this.weights[unknown];
+    axpy(strength, this.weights, rhs.subarray(this.first));
     return strength;
   }
 
   /** Picks the solution of zero mean. */
   centre(solution: Float64Array): void {
-    const mean = this.weights.reduce((sum, weight, unknown) => sum + weight * solution[unknown], 0) / this.volume;
+    const mean = dot(this.weights, solution.subarray(this.first)) / this.volume;
     for (const unknown of this.unknowns) solution[unknown] -= mean;
   }
 }
@@ -43,33 +47,60 @@ function freeUnknowns(system: StokesSystem, start: number, count: number): numbe
 }
 
 /** The level of the pressure, unless a boundary sets it. */
-export function pressureMode(system: StokesSystem, volumes: Float64Array): NullMode | undefined {
+export function pressureMode(
+  workspace: Workspace,
+  system: StokesSystem,
+  volumes: Float64Array,
+): NullMode | undefined {
   if (isOpen(system.problem.boundaries)) return undefined;
-  const weights = new Float64Array(system.layout.multiplier);
-  weights.set(volumes, system.layout.pressure);
-  return new NullMode(Int32Array.from(freeUnknowns(system, system.layout.pressure, volumes.length)), weights);
+  const { pressure } = system.layout;
+  return new NullMode(
+    Int32Array.from(freeUnknowns(system, pressure, volumes.length)),
+    pressure,
+    workspace.float64(volumes),
+  );
 }
 
 /** A drift of fluid and bodies together, along each periodic axis on which nothing holds them. */
-export function driftModes(system: StokesSystem): Map<number, NullMode> {
+export function driftModes(workspace: Workspace, system: StokesSystem): Map<number, NullMode> {
   const { space, bodies, fixedVelocities, coupling } = system.problem;
   const { dim, velocityCount } = space;
   const modes = new Map<number, NullMode>();
   for (const [axis, period] of space.periods.entries()) {
-    if (period === 0 || fixedVelocities.subarray(axis * velocityCount, (axis + 1) * velocityCount).some(Boolean)) continue;
+    if (
+      period === 0 ||
+      fixedVelocities.subarray(axis * velocityCount, (axis + 1) * velocityCount).some(Boolean)
+    )
+      continue;
     if (bodies.some(({ state }) => state.prescribed[axis] !== undefined)) continue;
     const direction = space.periods.map((_, other) => (other === axis ? 1 : 0));
-    const weights = new Float64Array(system.size);
+    const weights = workspace.float64(system.size);
     addVolumeLoad(system.region, () => direction, weights);
-    if (coupling === 'sharp') weights.set(solidLoads(space, bodies, () => direction), system.layout.motion);
+    if (coupling === 'sharp')
+      weights.set(
+        solidLoads(space, bodies, () => direction),
+        system.layout.motion,
+      );
     const motions = bodies.map((_, body) => system.layout.motion + body * rigidModeCount(dim) + axis);
-    modes.set(axis, new NullMode(Int32Array.from([...freeUnknowns(system, axis * velocityCount, velocityCount), ...motions]), weights));
+    modes.set(
+      axis,
+      new NullMode(
+        Int32Array.from([...freeUnknowns(system, axis * velocityCount, velocityCount), ...motions]),
+        0,
+        weights,
+      ),
+    );
   }
   return modes;
 }
 
 /** Refuses a problem in which fluid and bodies could move together rigidly, other than along a periodic axis. */
-export function checkHeld(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[], fixedVelocities: Uint8Array, bodies: readonly RigidState[]): void {
+export function checkHeld(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  fixedVelocities: Uint8Array,
+  bodies: readonly RigidState[],
+): void {
   if (boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip')) return;
   const { dim, element, bounds } = space;
   const modes = rigidModeCount(dim);
@@ -78,7 +109,8 @@ export function checkHeld(space: TaylorHoodSpace, boundaries: readonly Condition
   const products = new Float64Array(modes * modes);
   const restrain = (coefficient: (mode: number) => number): void => {
     const row = Array.from({ length: modes }, (_, mode) => coefficient(mode));
-    for (let at = 0; at < products.length; at++) products[at] += row[Math.floor(at / modes)] * row[at % modes];
+    for (let at = 0; at < products.length; at++)
+      products[at] += row[Math.floor(at / modes)] * row[at % modes];
   };
   const holdPoint = (point: ArrayLike<number>, axis: number): void => {
     const offset = bounds.min.map((low, k) => (point[k] - low) / size);
@@ -86,19 +118,22 @@ export function checkHeld(space: TaylorHoodSpace, boundaries: readonly Condition
   };
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
   for (const { facets, kind } of boundaries) {
-    if (kind === 'outflow') for (let turn = dim; turn < modes; turn++) restrain((mode) => Number(mode === turn));
+    if (kind === 'outflow')
+      for (let turn = dim; turn < modes; turn++) restrain((mode) => Number(mode === turn));
     for (let at = 0; at < facets.length; at += 2) {
       for (const local of element.facets[facets[at + 1]].velocityNodes) {
         const node = space.velocityNodes[facets[at] * element.velocity.size + local];
         space.map(facets[at], element.velocity.nodes, dim * local, point, jacobian);
-        for (let axis = 0; axis < dim; axis++) if (fixedVelocities[axis * space.velocityCount + node]) holdPoint(point, axis);
+        for (let axis = 0; axis < dim; axis++)
+          if (fixedVelocities[axis * space.velocityCount + node]) holdPoint(point, axis);
       }
     }
   }
   for (const [along, period] of space.periods.entries()) {
     if (period === 0) continue;
     const step = space.periods.map((_, axis) => Number(axis === along));
-    for (let axis = 0; axis < dim; axis++) restrain((mode) => (mode < dim ? 0 : rigidMode(dim, mode, axis, step)));
+    for (let axis = 0; axis < dim; axis++)
+      restrain((mode) => (mode < dim ? 0 : rigidMode(dim, mode, axis, step)));
     restrain((mode) => Number(mode === along));
   }
   for (const { prescribed, position } of bodies) {

@@ -5,7 +5,7 @@ import { outflowMatrix } from '../fluid/boundary-terms.js';
 import { BoxOperator } from '../fluid/box-operator.js';
 import type { FluidOperator } from '../fluid/fluid-operator.js';
 import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
-import { addCutDivergence } from '../fluid/pressure-terms.js';
+import { addSolidDivergence } from '../fluid/pressure-terms.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
@@ -81,7 +81,10 @@ export class StokesSystem implements LinearOperator {
     this.problem = problem;
     this.layout = { pressure, multiplier, motion: multiplier + multiplierCount, bodyMultipliers };
     this.size = this.layout.motion + bodies.length * rigidModeCount(space.dim);
-    this.region = new FluidRegion(space, problem.coupling === 'sharp' ? bodies.map(({ solid }) => solid) : []);
+    this.region = new FluidRegion(
+      space,
+      problem.coupling === 'sharp' ? bodies.map(({ solid }) => solid) : [],
+    );
     this.fluid = new BoxOperator(workspace, space, this.region, viscosity);
     this.fixed = this.findFixed();
     this.fixedVelocity = this.fixed.filter((unknown) => unknown < pressure);
@@ -125,7 +128,8 @@ export class StokesSystem implements LinearOperator {
         if (fixedVelocities[unknown] || !wetVelocity[node]) fixed.push(unknown);
       }
     }
-    for (let node = 0; node < space.pressureCount; node++) if (!wetPressure[node]) fixed.push(this.layout.pressure + node);
+    for (let node = 0; node < space.pressureCount; node++)
+      if (!wetPressure[node]) fixed.push(this.layout.pressure + node);
     for (const [mode, rate] of bodies.flatMap(({ state }) => state.prescribed).entries()) {
       if (rate !== undefined) fixed.push(this.layout.motion + mode);
     }
@@ -136,7 +140,7 @@ export class StokesSystem implements LinearOperator {
     const { space, bodies } = this.problem;
     const { pressure, motion, bodyMultipliers } = this.layout;
     const matrix = new SparseBuilder(motion - pressure, pressure);
-    addCutDivergence(this.region, matrix);
+    addSolidDivergence(this.region, matrix);
     for (const [index, { constraint, multipliers }] of bodies.entries()) {
       for (const { rows, columns, values } of constraint.velocity) {
         for (let axis = 0; axis < space.dim; axis++) {
@@ -156,8 +160,14 @@ export class StokesSystem implements LinearOperator {
     for (const [index, { constraint, multipliers }] of bodies.entries()) {
       const rows = Array.from({ length: modes }, (_, mode) => index * modes + mode);
       const first = space.pressureCount + bodyMultipliers[index];
-      matrix.add(rows, Array.from({ length: space.dim * multipliers.size }, (_, k) => first + k), constraint.motion, -1);
-      if (coupling === 'sharp') for (const { columns, values } of constraint.flux) matrix.add(rows, columns, values);
+      matrix.add(
+        rows,
+        Array.from({ length: space.dim * multipliers.size }, (_, k) => first + k),
+        constraint.motion,
+        -1,
+      );
+      if (coupling === 'sharp')
+        for (const { columns, values } of constraint.flux) matrix.add(rows, columns, values);
     }
     return matrix;
   }

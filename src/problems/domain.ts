@@ -21,6 +21,9 @@ const MOST_CELLS_ALONG_AXIS = 2048;
 const CELLS_PER_RADIUS: Record<number, number> = { 2: 8, 3: 3 };
 const CELLS_ACROSS_EMPTY_REGION = 16;
 
+/** Cells double in size over this many radii of the smallest body, which evens out the error near and far. */
+const DOUBLING_DISTANCE = 2 / 3;
+
 export function dimensionOfDomain(domain: Domain): number {
   if (domain?.kind !== 'grid' && domain?.kind !== 'box') {
     throw invalid('domain', 'the result of boxMesh, gridMesh or box', domain);
@@ -41,29 +44,52 @@ function checkFitsInMemory(grid: GridMesh): void {
   }
   const axis = cells.findIndex((count) => count > MOST_CELLS_ALONG_AXIS);
   if (axis >= 0) {
-    throw new LimitError(`The grid has ${cells[axis]} cells along ${AXIS_NAMES[axis]}; the limit is ${MOST_CELLS_ALONG_AXIS}. ${remedy}`);
+    throw new LimitError(
+      `The grid has ${cells[axis]} cells along ${AXIS_NAMES[axis]}; the limit is ${MOST_CELLS_ALONG_AXIS}. ${remedy}`,
+    );
   }
 }
 
 function gridRegion(region: Region, bodies: readonly RigidState[], requested: number | undefined): GridMesh {
   const { dim } = region;
   const surfaces = bodies.map((body) => placeSurface(poseOf(body), tessellate(body.shape, dim, Infinity)));
-  for (const [index, { bounds }] of surfaces.entries()) checkInside(`bodies[${index}]`, bounds, region, Array<number>(dim).fill(0));
+  for (const [index, { bounds }] of surfaces.entries())
+    checkInside(`bodies[${index}]`, bounds, region, Array<number>(dim).fill(0));
   // dim · volume / area is the radius of a sphere, and follows the thickness of a slender or flat body.
-  const radii = surfaces.map(({ mesh }) => measureFacets(mesh)).map(({ volume, area }) => (dim * volume) / area);
+  const radii = surfaces
+    .map(({ mesh }) => measureFacets(mesh))
+    .map(({ volume, area }) => (dim * volume) / area);
   const shortestSide = Math.min(...region.max.map((high, axis) => high - region.min[axis]));
   const radius = radii.reduce((least, next) => Math.min(least, next), diameterOf(region));
-  const cellSize = requested ?? region.cellSize ?? (bodies.length > 0 ? radius / CELLS_PER_RADIUS[dim] : shortestSide / CELLS_ACROSS_EMPTY_REGION);
-  return gridAround(region, surfaces.map(({ bounds }) => bounds), cellSize, radius);
+  const cellSize =
+    requested ??
+    region.cellSize ??
+    (bodies.length > 0 ? radius / CELLS_PER_RADIUS[dim] : shortestSide / CELLS_ACROSS_EMPTY_REGION);
+  return gridAround(
+    region,
+    surfaces.map(({ bounds }) => bounds),
+    cellSize,
+    DOUBLING_DISTANCE * radius,
+  );
 }
 
 /** The finite elements of a domain. A region is gridded around the bodies, with `cellSize` at them. */
-export function spaceOfDomain(domain: Domain, bodies: readonly RigidState[], cellSize: number | undefined): GridSpace {
+export function spaceOfDomain(
+  domain: Domain,
+  bodies: readonly RigidState[],
+  cellSize: number | undefined,
+): GridSpace {
   if (cellSize !== undefined) checkPositive('cellSize', cellSize);
   if (domain.kind === 'grid' && cellSize !== undefined) {
-    throw new InputError('invalid-value', 'cellSize has no effect on a domain that is already a mesh. Leave it out, or use box({ min, max }).');
+    throw new InputError(
+      'invalid-value',
+      'cellSize has no effect on a domain that is already a mesh. Leave it out, or use box({ min, max }).',
+    );
   }
-  const grid = domain.kind === 'grid' ? gridMesh({ axes: domain.axes, periodic: domain.periodic }) : gridRegion(domain, bodies, cellSize);
+  const grid =
+    domain.kind === 'grid'
+      ? gridMesh({ axes: domain.axes, periodic: domain.periodic })
+      : gridRegion(domain, bodies, cellSize);
   checkFitsInMemory(grid);
   return new GridSpace(grid);
 }

@@ -1,5 +1,11 @@
 import { CellValues } from '../fem/cell-values.js';
-import { type ScalarField, scalarFunction, type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
+import {
+  type ScalarField,
+  scalarFunction,
+  type VectorField,
+  type VectorFunction,
+  vectorFunction,
+} from '../support/field.js';
 import { checkObject, invalid } from '../support/validate.js';
 import type { FlowFields } from './flow-fields.js';
 
@@ -25,7 +31,10 @@ const DIFFERENCE_STEP = 1e-4;
  * Visits quadrature points that all lie in the fluid. The weights of cut cells will not do: their points reach
  * into the bodies, where an exact solution may be singular, and some of them are negative.
  */
-function forEachFluidPoint(fields: FlowFields, visit: (cell: number, values: CellValues, point: number) => void): void {
+function forEachFluidPoint(
+  fields: FlowFields,
+  visit: (cell: number, values: CellValues, point: number) => void,
+): void {
   const { space, region } = fields;
   const whole = new CellValues(space, space.element.rule(4));
   for (const cell of region.wholeCells) {
@@ -36,7 +45,8 @@ function forEachFluidPoint(fields: FlowFields, visit: (cell: number, values: Cel
   const fine = new CellValues(space, space.element.rule(space.dim === 2 ? 12 : 6));
   for (const cell of region.cutCells) {
     fine.moveTo(cell);
-    for (let point = 0; point < fine.count; point++) if (!fields.bodyVelocity(cell, fine.pointAt(point))) visit(cell, fine, point);
+    for (let point = 0; point < fine.count; point++)
+      if (!fields.bodyVelocity(cell, fine.pointAt(point))) visit(cell, fine, point);
   }
 }
 
@@ -69,7 +79,8 @@ function velocityErrors(fields: FlowFields, exact: VectorFunction): [l2: number,
       const behind = exact(backward);
       for (let i = 0; i < dim; i++) {
         let slope = 0;
-        for (let k = 0; k < dim; k++) slope += slopes[i * dim + k] * values.inverseJacobians[(point * dim + k) * dim + j];
+        for (let k = 0; k < dim; k++)
+          slope += slopes[i * dim + k] * values.inverseJacobians[(point * dim + k) * dim + j];
         h1 += weight * (slope - (ahead[i] - behind[i]) / span) ** 2;
       }
     }
@@ -84,7 +95,9 @@ function pressureError(fields: FlowFields, exact: (point: number[]) => number): 
     const { size, values: shapes } = values.pressure;
     const weight = values.weights[point];
     let error = -exact(values.pointAt(point));
-    for (let local = 0; local < size; local++) error += shapes[point * size + local] * fields.pressure[fields.space.pressureNodes[cell * size + local]];
+    for (let local = 0; local < size; local++)
+      error +=
+        shapes[point * size + local] * fields.pressure[fields.space.pressureNodes[cell * size + local]];
     volume += weight;
     const deviation = error - mean;
     mean += (weight / volume) * deviation;
@@ -96,9 +109,13 @@ function pressureError(fields: FlowFields, exact: (point: number[]) => number): 
 export function flowErrors(fields: FlowFields, exact: ExactSolution): FlowErrors {
   checkObject('The argument of errors', exact);
   const { velocity, pressure } = exact;
-  if (velocity === undefined && pressure === undefined) throw invalid('The argument of errors', '{ velocity, pressure }', exact);
+  if (velocity === undefined && pressure === undefined)
+    throw invalid('The argument of errors', '{ velocity, pressure }', exact);
   const [velocityL2, velocityH1] =
-    velocity === undefined ? [Number.NaN, Number.NaN] : velocityErrors(fields, vectorFunction('errors: velocity', velocity, fields.space.dim));
-  const pressureL2 = pressure === undefined ? Number.NaN : pressureError(fields, scalarFunction('errors: pressure', pressure));
+    velocity === undefined
+      ? [Number.NaN, Number.NaN]
+      : velocityErrors(fields, vectorFunction('errors: velocity', velocity, fields.space.dim));
+  const pressureL2 =
+    pressure === undefined ? Number.NaN : pressureError(fields, scalarFunction('errors: pressure', pressure));
   return { velocityL2, velocityH1, pressureL2 };
 }

@@ -17,9 +17,14 @@ export interface FieldData {
   readonly pressureIsRelative: boolean;
 }
 
-function interpolate(basis: Basis, cellNodes: Int32Array, { cell, reference }: CellPoint, nodal: Float64Array): number {
+function interpolate(
+  basis: Basis,
+  cellNodes: Int32Array,
+  { cell, reference }: CellPoint,
+  nodal: Float64Array,
+): number {
   const shapes = new Float64Array(basis.size);
-  basis.values(reference, 0, shapes);
+  basis.values(reference, 0, shapes, 0);
   return shapes.reduce((sum, shape, local) => sum + shape * nodal[cellNodes[cell * basis.size + local]], 0);
 }
 
@@ -42,9 +47,13 @@ export class FlowFields {
     this.pressure = data.pressure;
     this.motions = data.motions;
     this.pressureIsRelative = data.pressureIsRelative;
-    this.region = new FluidRegion(data.space, data.bodies.map(({ solid }) => solid));
+    this.region = new FluidRegion(
+      data.space,
+      data.bodies.map(({ solid }) => solid),
+    );
     for (const [body, { solid }] of data.bodies.entries()) {
-      for (const cell of solid.cells) this.bodiesOfCell.set(cell, [...(this.bodiesOfCell.get(cell) ?? []), body]);
+      for (const cell of solid.cells)
+        this.bodiesOfCell.set(cell, [...(this.bodiesOfCell.get(cell) ?? []), body]);
     }
     if (data.pressureIsRelative) this.removeMeanPressure();
   }
@@ -55,7 +64,11 @@ export class FlowFields {
       const { surface, pose } = this.bodies[body];
       for (const shift of meetingShifts(surface.bounds, { min: point, max: point }, this.space.periods)) {
         const image = point.map((x, axis) => x + shift[axis]);
-        if (surface.contains(image)) return rigidVelocity(this.motions[body], image.map((x, axis) => x - pose.position[axis]));
+        if (surface.contains(image))
+          return rigidVelocity(
+            this.motions[body],
+            image.map((x, axis) => x - pose.position[axis]),
+          );
       }
     }
     return undefined;
@@ -68,7 +81,9 @@ export class FlowFields {
 
   fluidVelocity(place: CellPoint): number[] {
     const { element, velocityNodes, velocityCount, periods } = this.space;
-    return periods.map((_, axis) => interpolate(element.velocity, velocityNodes, place, this.velocity.subarray(axis * velocityCount)));
+    return periods.map((_, axis) =>
+      interpolate(element.velocity, velocityNodes, place, this.velocity.subarray(axis * velocityCount)),
+    );
   }
 
   fluidPressure(place: CellPoint): number {
@@ -83,7 +98,10 @@ export class FlowFields {
       for (let point = 0; point < values.count; point++) {
         volume += values.weights[point];
         for (let local = 0; local < size; local++) {
-          integral += values.weights[point] * shapes[point * size + local] * pressure[space.pressureNodes[cell * size + local]];
+          integral +=
+            values.weights[point] *
+            shapes[point * size + local] *
+            pressure[space.pressureNodes[cell * size + local]];
         }
       }
     });

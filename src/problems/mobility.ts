@@ -9,7 +9,13 @@ import type { RigidBody } from '../solid/rigid-body.js';
 import { checkOptions, invalid } from '../support/validate.js';
 import { Monitor } from './progress.js';
 import { solverSettings } from './solver-options.js';
-import { checkProblem, immerseBodies, PROBLEM_OPTIONS, type ProblemOptions, type Report } from './stokes-problem.js';
+import {
+  checkProblem,
+  immerseBodies,
+  PROBLEM_OPTIONS,
+  type ProblemOptions,
+  type Report,
+} from './stokes-problem.js';
 
 export interface MobilityOptions extends ProblemOptions {
   /** Their shapes and poses. Any motions and loads that they carry play no part. */
@@ -42,7 +48,12 @@ function scaledInverse(matrix: Matrix): Matrix {
  * One solve for each unit load b_j. With x_j its approximate solution, entry (i, j) is taken as
  * b_i·x_j + x_i·(b_j − K x_j), whose error is the product of the errors of the two solves.
  */
-async function unitResponses(workspace: Workspace, solver: FullyImplicitSolver, rtol: number, monitor: Monitor): Promise<[Matrix, SolveReport[]]> {
+async function unitResponses(
+  workspace: Workspace,
+  solver: FullyImplicitSolver,
+  rtol: number,
+  monitor: Monitor,
+): Promise<[Matrix, SolveReport[]]> {
   const { size, layout } = solver.system;
   const count = size - layout.motion;
   const [load, solution, residual] = Array.from({ length: 3 }, () => workspace.float64(size));
@@ -88,16 +99,34 @@ export async function mobility(options: MobilityOptions): Promise<MobilityResult
 
   return withWorkspaceAsync(async (workspace) => {
     const { fixed } = fixedVelocities(space, boundaries);
-    const system = new StokesSystem(workspace, { space, viscosity, boundaries, fixedVelocities: fixed, bodies, coupling });
+    const system = new StokesSystem(workspace, {
+      space,
+      viscosity,
+      boundaries,
+      fixedVelocities: fixed,
+      bodies,
+      coupling,
+    });
     const solver = new FullyImplicitSolver(workspace, system, settings);
     const [matrix, reports] = await unitResponses(workspace, solver, settings.rtol, monitor);
-    const { iterations, residual, residualHistory } = reports.reduce((slowest, next) => (next.iterations > slowest.iterations ? next : slowest));
+    const { iterations, residual, residualHistory } = reports.reduce((slowest, next) =>
+      next.iterations > slowest.iterations ? next : slowest,
+    );
     const totalIterations = reports.reduce((sum, report) => sum + report.iterations, 0);
     await monitor.report({ stage: 'done', fraction: 1 });
     return {
       resistance: scaledInverse(matrix),
       mobility: matrix,
-      report: { unknowns: system.size, iterations, residual, residualHistory, solves: reports.length, totalIterations, seconds: monitor.seconds, warnings },
+      report: {
+        unknowns: system.size,
+        iterations,
+        residual,
+        residualHistory,
+        solves: reports.length,
+        totalIterations,
+        seconds: monitor.seconds,
+        warnings,
+      },
     };
   });
 }

@@ -32,7 +32,8 @@ export class Monitor {
     if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
       throw invalid('signal', 'an AbortSignal, such as controller.signal', signal);
     }
-    if (onProgress !== undefined && typeof onProgress !== 'function') throw invalid('onProgress', 'a function', onProgress);
+    if (onProgress !== undefined && typeof onProgress !== 'function')
+      throw invalid('onProgress', 'a function', onProgress);
     this.options = options;
   }
 

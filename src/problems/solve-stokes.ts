@@ -1,6 +1,12 @@
 import { solidLoads } from '../coupling/solid-load.js';
 import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
-import { addTractionLoad, ambientPressure, checkNetFlux, fixedVelocities, isOpen } from '../fluid/boundary-terms.js';
+import {
+  addTractionLoad,
+  ambientPressure,
+  checkNetFlux,
+  fixedVelocities,
+  isOpen,
+} from '../fluid/boundary-terms.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
@@ -24,13 +30,13 @@ export interface StokesOptions extends ProblemOptions {
 /** A mismatch of boundary fluxes above this share of the total is worth a warning. */
 const NOTABLE_LEAK = 1e-3;
 
-
 function addForce(system: StokesSystem, force: VectorFunction, load: Float64Array): void {
   const { space, bodies, coupling } = system.problem;
   addVolumeLoad(system.region, force, load);
   if (coupling === 'sharp') return;
   // The force also acts on the fictitious fluid, which passes it on to the body; take that back out.
-  for (const [mode, share] of solidLoads(space, bodies, force).entries()) load[system.layout.motion + mode] -= share;
+  for (const [mode, share] of solidLoads(space, bodies, force).entries())
+    load[system.layout.motion + mode] -= share;
 }
 
 /** The net force along each axis as a share of all the force applied, for a velocity vector of loads. */
@@ -38,7 +44,9 @@ function imbalance(system: StokesSystem, load: Float64Array): number[] {
   const { dim, velocityCount } = system.problem.space;
   const total = load.subarray(0, system.layout.pressure).reduce((sum, entry) => sum + Math.abs(entry), 0);
   return Array.from({ length: dim }, (_, axis) => {
-    const net = load.subarray(axis * velocityCount, (axis + 1) * velocityCount).reduce((sum, entry) => sum + entry, 0);
+    const net = load
+      .subarray(axis * velocityCount, (axis + 1) * velocityCount)
+      .reduce((sum, entry) => sum + entry, 0);
     return Math.abs(net) / (total || 1);
   });
 }
@@ -63,7 +71,14 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
   }
 
   return withWorkspaceAsync(async (workspace) => {
-    const system = new StokesSystem(workspace, { space, viscosity, boundaries, fixedVelocities: fixed, bodies, coupling });
+    const system = new StokesSystem(workspace, {
+      space,
+      viscosity,
+      boundaries,
+      fixedVelocities: fixed,
+      bodies,
+      coupling,
+    });
     const { layout } = system;
     const external = states.flatMap((state) => state.load);
     const ambient = ambientPressure(space, boundaries);
@@ -74,10 +89,17 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     const unbalanced = imbalance(system, load);
     const solution = workspace.float64(system.size);
     solution.set(values);
-    solution.set(states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)), layout.motion);
+    solution.set(
+      states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)),
+      layout.motion,
+    );
 
     const solver = new FullyImplicitSolver(workspace, system, settings);
-    const { balancingForce, ...report } = await solver.solve(load, solution, monitor.iterations(settings.rtol));
+    const { balancingForce, ...report } = await solver.solve(
+      load,
+      solution,
+      monitor.iterations(settings.rtol),
+    );
     if (balancingForce.some((added, axis) => added !== 0 && unbalanced[axis] > NOTABLE_LEAK)) {
       warnings.push(
         `Nothing resists the net force on the periodic fluid, so a mean pressure gradient of ` +

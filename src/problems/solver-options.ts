@@ -6,7 +6,7 @@ export interface SolverOptions {
   rtol?: number;
   /** Default 1000. A solve that needs more throws a `ConvergenceError`. */
   maxIterations?: number;
-  /** Default `'gmres'`. `'minres'` takes more iterations, and the least memory. */
+  /** Default `'fgmres'`, the fastest. `'gmres'` takes half the memory; `'minres'` the least, and more iterations. */
   krylov?: 'gmres' | 'fgmres' | 'minres';
   /** The directions that GMRES keeps. Default 100, or as many as fit in memory. */
   restart?: number;
@@ -16,7 +16,7 @@ export interface SolverOptions {
 
 export function solverSettings(options: SolverOptions, defaultRtol: number): SolverSettings {
   checkOptions('solver', options, ['rtol', 'maxIterations', 'krylov', 'restart', 'threads']);
-  const { rtol = defaultRtol, maxIterations = 1000, krylov = 'gmres', restart, threads = 1 } = options;
+  const { rtol = defaultRtol, maxIterations = 1000, krylov = 'fgmres', restart, threads = 1 } = options;
   if (checkPositive('solver.rtol', rtol) >= 1) throw invalid('solver.rtol', 'less than 1', rtol);
   checkCount('solver.threads', threads);
   return {

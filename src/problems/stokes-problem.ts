@@ -23,7 +23,16 @@ export interface ProblemOptions extends ProgressOptions {
   solver?: SolverOptions;
 }
 
-export const PROBLEM_OPTIONS = ['domain', 'viscosity', 'bodies', 'cellSize', 'coupling', 'solver', 'signal', 'onProgress'] as const;
+export const PROBLEM_OPTIONS = [
+  'domain',
+  'viscosity',
+  'bodies',
+  'cellSize',
+  'coupling',
+  'solver',
+  'signal',
+  'onProgress',
+] as const;
 
 /** How a solve went. */
 export interface Report {
@@ -60,10 +69,17 @@ export function checkProblem(options: ProblemOptions): CheckedProblem {
 }
 
 /** Checks where the bodies lie, then ties each to the mesh. */
-export async function immerseBodies(space: GridSpace, states: readonly RigidState[], monitor: Monitor): Promise<{ bodies: ImmersedBody[]; warnings: string[] }> {
+export async function immerseBodies(
+  space: GridSpace,
+  states: readonly RigidState[],
+  monitor: Monitor,
+): Promise<{ bodies: ImmersedBody[]; warnings: string[] }> {
   await monitor.report({ stage: 'setup', fraction: 0 });
   const facets = states.map((state, index) => bodyFacets(`bodies[${index}]`, space, state));
-  checkApart(facets.map((mesh, index) => placeSurface(poseOf(states[index]), mesh)), space.periods);
+  checkApart(
+    facets.map((mesh, index) => placeSurface(poseOf(states[index]), mesh)),
+    space.periods,
+  );
   const bodies: ImmersedBody[] = [];
   for (const [index, state] of states.entries()) {
     bodies.push(immerse(space, state, facets[index]));

@@ -46,7 +46,8 @@ export function meetingShifts(fixed: Bounds, moved: Bounds, periods: readonly nu
     const most = fixed.max[axis] - moved.min[axis];
     const steps: number[] = [];
     if (periods[axis] > 0) {
-      for (let image = Math.ceil(least / periods[axis]); image * periods[axis] <= most; image++) steps.push(image * periods[axis]);
+      for (let image = Math.ceil(least / periods[axis]); image * periods[axis] <= most; image++)
+        steps.push(image * periods[axis]);
     } else if (least <= 0 && most >= 0) {
       steps.push(0);
     }
@@ -56,7 +57,11 @@ export function meetingShifts(fixed: Bounds, moved: Bounds, periods: readonly nu
 }
 
 /** A point of `second`, moved by `shift`, that lies on or in `first`. */
-function intrusion(first: ClosedSurface, second: ClosedSurface, shift: readonly number[]): number[] | undefined {
+function intrusion(
+  first: ClosedSurface,
+  second: ClosedSurface,
+  shift: readonly number[],
+): number[] | undefined {
   const { coordinates, cells } = second.mesh;
   const vertex = shift.map((step, axis) => coordinates[shift.length * cells[0] + axis] + step);
   return first.contains(vertex) ? vertex : first.contactWith(second, shift);
@@ -69,9 +74,18 @@ export function checkApart(surfaces: readonly ClosedSurface[], periods: readonly
       const first = surfaces[earlier];
       for (const shift of meetingShifts(first.bounds, second.bounds, periods)) {
         if (earlier === later && shift.every((step) => step === 0)) continue;
-        const point = intrusion(first, second, shift) ?? intrusion(second, first, shift.map((step) => -step));
+        const point =
+          intrusion(first, second, shift) ??
+          intrusion(
+            second,
+            first,
+            shift.map((step) => -step),
+          );
         if (!point) continue;
-        const pair = earlier === later ? `bodies[${later}] and its periodic image` : `bodies[${earlier}] and bodies[${later}]`;
+        const pair =
+          earlier === later
+            ? `bodies[${later}] and its periodic image`
+            : `bodies[${earlier}] and bodies[${later}]`;
         throw new GeometryError(
           'overlap',
           `${pair} touch or overlap near ${describePoint(point)}. Leave a gap between them, or join them into one mesh.`,

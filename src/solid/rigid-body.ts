@@ -58,7 +58,10 @@ export function rigidState(name: string, body: RigidBodyOptions, dim: number): R
   const shapeDim = dimensionOf(body.shape) ?? dim;
   if (shapeDim !== dim) {
     const remedy = dim === 2 ? 'disk or ellipse' : 'sphere or ellipsoid';
-    throw new InputError('invalid-value', `${name} has a ${shapeDim}D shape, but the domain is ${dim}D. Use a ${dim}D shape, such as ${remedy}.`);
+    throw new InputError(
+      'invalid-value',
+      `${name} has a ${shapeDim}D shape, but the domain is ${dim}D. Use a ${dim}D shape, such as ${remedy}.`,
+    );
   }
   const { position, velocity, angularVelocity, force, torque } = body;
   const zeros = (count: number): number[] => Array<number>(count).fill(0);
@@ -70,7 +73,9 @@ export function rigidState(name: string, body: RigidBodyOptions, dim: number): R
     orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
     prescribed: [
       ...(velocity === undefined ? free(dim) : checkVector(`${name}: velocity`, velocity, dim)),
-      ...(angularVelocity === undefined ? free(rotations) : checkAngular(`${name}: angularVelocity`, angularVelocity, dim)),
+      ...(angularVelocity === undefined
+        ? free(rotations)
+        : checkAngular(`${name}: angularVelocity`, angularVelocity, dim)),
     ],
     load: [
       ...(force === undefined ? zeros(dim) : checkVector(`${name}: force`, force, dim)),
@@ -81,12 +86,27 @@ export function rigidState(name: string, body: RigidBodyOptions, dim: number): R
 
 /** A rigid body. It is free unless it is given `velocity` or `angularVelocity`; each can be given alone. */
 export function rigidBody(options: RigidBodyOptions): RigidBody {
-  checkOptions('rigidBody', options, ['shape', 'position', 'orientation', 'velocity', 'angularVelocity', 'force', 'torque']);
+  checkOptions('rigidBody', options, [
+    'shape',
+    'position',
+    'orientation',
+    'velocity',
+    'angularVelocity',
+    'force',
+    'torque',
+  ]);
   const { shape, ...rest } = options;
   if (!SHAPE_KINDS.includes(shape?.kind)) {
-    throw invalid('rigidBody: shape', 'a shape such as sphere({ radius: 1 }), or a mesh from readMesh', shape);
+    throw invalid(
+      'rigidBody: shape',
+      'a shape such as sphere({ radius: 1 }), or a mesh from readMesh',
+      shape,
+    );
   }
-  for (const [load, motion] of [['force', 'velocity'], ['torque', 'angularVelocity']] as const) {
+  for (const [load, motion] of [
+    ['force', 'velocity'],
+    ['torque', 'angularVelocity'],
+  ] as const) {
     if (options[motion] === undefined || options[load] === undefined) continue;
     if ([options[load]].flat().every((entry) => entry === 0)) continue;
     throw new InputError(
@@ -97,6 +117,13 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
   const dim = dimensionOf(shape) ?? (options.position ?? options.velocity ?? options.force)?.length;
   if (dim === 2 || dim === 3) rigidState('rigidBody', options, dim);
   // Copies, so that arrays reused in a loop do not change bodies already made.
-  const copies = Object.entries(rest).map(([key, value]) => [key, typeof value === 'object' && value ? Array.from(value) : value]);
-  return { kind: 'rigid', ...Object.fromEntries(copies), shape: shape.kind === 'mesh' ? closedSurface(shape) : shape };
+  const copies = Object.entries(rest).map(([key, value]) => [
+    key,
+    typeof value === 'object' && value ? Array.from(value) : value,
+  ]);
+  return {
+    kind: 'rigid',
+    ...Object.fromEntries(copies),
+    shape: shape.kind === 'mesh' ? closedSurface(shape) : shape,
+  };
 }

@@ -3,7 +3,9 @@ export class GrowingArray<T extends Int32Array | Float64Array> {
   /** The storage, of which the first `length` entries are in use. `extend` and `push` may replace it. */
   data: T;
   length = 0;
-  private readonly type: new (length: number) => T;
+  private readonly type: new (
+    length: number,
+  ) => T;
 
   constructor(type: new (length: number) => T, capacity = 64) {
     this.type = type;

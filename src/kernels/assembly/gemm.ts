@@ -1,66 +1,55 @@
-import { mulAdd } from './simd';
+// Dense kernels in either precision. A tile is four rows of two vectors: 4 doubles or 8 singles wide.
 
-/** Stores the first `count` of four consecutive doubles. */
+const TILE_BYTES: usize = 32;
+
 // @inline
-function storeRow(target: usize, count: usize, left: v128, right: v128): void {
-  if (count >= 4) {
+function mulAdd<T>(a: v128, b: v128, c: v128): v128 {
+  return v128.add<T>(v128.mul<T>(a, b), c);
+}
+
+/** Stores a row of a tile, of which only `bytes` may be wanted. */
+// @inline
+function storeRow(target: usize, bytes: usize, left: v128, right: v128): void {
+  if (bytes >= TILE_BYTES) {
     v128.store(target, left);
     v128.store(target, right, 16);
-  } else if (count === 1) {
-    v128.store64_lane(target, left, 0);
-  } else {
-    v128.store(target, left);
-    if (count === 3) v128.store64_lane(target, right, 0, 16);
+    return;
   }
+  if (bytes & 16) v128.store(target, left);
+  const rest = bytes & 16 ? right : left;
+  if (bytes & 8) v128.store64_lane(target + (bytes & 16), rest, 0);
+  if (bytes & 4)
+    store<f32>(target + (bytes & 24), bytes & 8 ? f32x4.extract_lane(rest, 2) : f32x4.extract_lane(rest, 0));
 }
 
-/** Copies `count` columns of B into a panel four wide, padded with zeros. */
 // @inline
-function packPanel(depth: usize, count: usize, b: usize, rowBytes: usize, panel: usize): void {
-  for (let k: usize = 0; k < depth; k++) {
-    const source = b + k * rowBytes;
-    const target = panel + (k << 5);
-    if (count >= 4) {
-      v128.store(target, v128.load(source));
-      v128.store(target, v128.load(source, 16), 16);
-    } else {
-      for (let j: usize = 0; j < 4; j++) store<f64>(target + (j << 3), j < count ? load<f64>(source + (j << 3)) : 0);
-    }
-  }
-}
-
-/**
- * C = A B for row-major matrices with the given row strides, in 4 x 4 register tiles.
- * `panel` is scratch for 4 `depth` doubles.
- */
-export function gemm(
+function multiplyMatrices<T>(
   rows: usize,
   columns: usize,
   depth: usize,
   a: usize,
-  strideA: usize,
   b: usize,
-  strideB: usize,
   c: usize,
-  strideC: usize,
   panel: usize,
 ): void {
-  const bytesA = strideA << 3;
-  const bytesC = strideC << 3;
-  const depthBytes = depth << 3;
-  for (let column: usize = 0; column < columns; column += 4) {
-    const count = columns - column;
-    packPanel(depth, count, b + (column << 3), strideB << 3, panel);
+  const rowBytes = columns * sizeof<T>();
+  const depthBytes = depth * sizeof<T>();
+  for (let column: usize = 0; column < rowBytes; column += TILE_BYTES) {
+    // The last panel takes in values from past the end of each row; their products are never stored.
+    for (let k: usize = 0; k < depth; k++) {
+      v128.store(panel + k * TILE_BYTES, v128.load(b + k * rowBytes + column));
+      v128.store(panel + k * TILE_BYTES, v128.load(b + k * rowBytes + column, 16), 16);
+    }
     for (let row: usize = 0; row < rows; row += 4) {
       // Rows past the end repeat the last one, which rewrites the same values.
       const row1 = min(row + 1, rows - 1);
       const row2 = min(row + 2, rows - 1);
       const row3 = min(row + 3, rows - 1);
-      const a0 = a + row * bytesA;
-      const a1 = a + row1 * bytesA;
-      const a2 = a + row2 * bytesA;
-      const a3 = a + row3 * bytesA;
-      let left0 = f64x2.splat(0);
+      const a0 = a + row * depthBytes;
+      const a1 = a + row1 * depthBytes;
+      const a2 = a + row2 * depthBytes;
+      const a3 = a + row3 * depthBytes;
+      let left0 = i32x4.splat(0);
       let left1 = left0;
       let left2 = left0;
       let left3 = left0;
@@ -68,27 +57,126 @@ export function gemm(
       let right1 = left0;
       let right2 = left0;
       let right3 = left0;
-      for (let at: usize = 0, packed = panel; at < depthBytes; at += 8, packed += 32) {
+      for (let at: usize = 0, packed = panel; at < depthBytes; at += sizeof<T>(), packed += TILE_BYTES) {
         const left = v128.load(packed);
         const right = v128.load(packed, 16);
-        let factor = v128.load64_splat(a0 + at);
-        left0 = mulAdd(factor, left, left0);
-        right0 = mulAdd(factor, right, right0);
-        factor = v128.load64_splat(a1 + at);
-        left1 = mulAdd(factor, left, left1);
-        right1 = mulAdd(factor, right, right1);
-        factor = v128.load64_splat(a2 + at);
-        left2 = mulAdd(factor, left, left2);
-        right2 = mulAdd(factor, right, right2);
-        factor = v128.load64_splat(a3 + at);
-        left3 = mulAdd(factor, left, left3);
-        right3 = mulAdd(factor, right, right3);
+        let factor = v128.load_splat<T>(a0 + at);
+        left0 = mulAdd<T>(factor, left, left0);
+        right0 = mulAdd<T>(factor, right, right0);
+        factor = v128.load_splat<T>(a1 + at);
+        left1 = mulAdd<T>(factor, left, left1);
+        right1 = mulAdd<T>(factor, right, right1);
+        factor = v128.load_splat<T>(a2 + at);
+        left2 = mulAdd<T>(factor, left, left2);
+        right2 = mulAdd<T>(factor, right, right2);
+        factor = v128.load_splat<T>(a3 + at);
+        left3 = mulAdd<T>(factor, left, left3);
+        right3 = mulAdd<T>(factor, right, right3);
       }
-      const target = c + (column << 3);
-      storeRow(target + row * bytesC, count, left0, right0);
-      storeRow(target + row1 * bytesC, count, left1, right1);
-      storeRow(target + row2 * bytesC, count, left2, right2);
-      storeRow(target + row3 * bytesC, count, left3, right3);
+      storeRow(c + column + row * rowBytes, rowBytes - column, left0, right0);
+      storeRow(c + column + row1 * rowBytes, rowBytes - column, left1, right1);
+      storeRow(c + column + row2 * rowBytes, rowBytes - column, left2, right2);
+      storeRow(c + column + row3 * rowBytes, rowBytes - column, left3, right3);
     }
   }
+}
+
+/** C = A B for row-major matrices of doubles. `panel` is scratch for 32 `depth` bytes. */
+export function gemm(
+  rows: usize,
+  columns: usize,
+  depth: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  panel: usize,
+): void {
+  multiplyMatrices<f64>(rows, columns, depth, a, b, c, panel);
+}
+
+export function gemmSingle(
+  rows: usize,
+  columns: usize,
+  depth: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  panel: usize,
+): void {
+  multiplyMatrices<f32>(rows, columns, depth, a, b, c, panel);
+}
+
+/** C = Aᵀ diag(weights) B, for tables with one row for each of `count` points. `scratch` holds count (rows + 4) doubles. */
+export function weightedProducts(
+  count: usize,
+  rows: usize,
+  columns: usize,
+  weights: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  scratch: usize,
+): void {
+  for (let point: usize = 0; point < count; point++) {
+    const weight = load<f64>(weights + (point << 3));
+    for (let row: usize = 0; row < rows; row++) {
+      store<f64>(scratch + ((row * count + point) << 3), weight * load<f64>(a + ((point * rows + row) << 3)));
+    }
+  }
+  gemm(rows, columns, count, scratch, b, c, scratch + ((rows * count) << 3));
+}
+
+// @inline
+function divideEntries<T>(
+  rows: usize,
+  columns: usize,
+  rowValues: usize,
+  columnValues: usize,
+  shift: T,
+  least: T,
+  matrix: usize,
+): void {
+  const bytes = columns * sizeof<T>();
+  const floor = v128.splat<T>(least);
+  for (let row: usize = 0; row < rows; row++) {
+    const offset = add<T>(load<T>(rowValues + row * sizeof<T>()), shift);
+    const offsets = v128.splat<T>(offset);
+    const target = matrix + row * bytes;
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) {
+      const divisor = v128.pmax<T>(v128.add<T>(offsets, v128.load(columnValues + at)), floor);
+      v128.store(target + at, v128.div<T>(v128.load(target + at), divisor));
+    }
+    for (; at < bytes; at += sizeof<T>()) {
+      store<T>(
+        target + at,
+        div<T>(load<T>(target + at), max<T>(add<T>(offset, load<T>(columnValues + at)), least)),
+      );
+    }
+  }
+}
+
+/** matrix[i][j] /= max(rowValues[i] + columnValues[j] + shift, least) */
+export function divideBySums(
+  rows: usize,
+  columns: usize,
+  rowValues: usize,
+  columnValues: usize,
+  shift: f64,
+  least: f64,
+  matrix: usize,
+): void {
+  divideEntries<f64>(rows, columns, rowValues, columnValues, shift, least, matrix);
+}
+
+export function divideBySumsSingle(
+  rows: usize,
+  columns: usize,
+  rowValues: usize,
+  columnValues: usize,
+  shift: f32,
+  least: f32,
+  matrix: usize,
+): void {
+  divideEntries<f32>(rows, columns, rowValues, columnValues, shift, least, matrix);
 }

@@ -1,20 +1,28 @@
 // The kernels allocate nothing and keep no state: every argument of type usize is an address in the arena.
-export { boxCells, boxCutCells, boxGhostFaces, boxGradient } from './box-stokes';
+export { boxCells, boxCutCells, boxGhostFaces } from './box-viscous';
 export { choleskyFactor, choleskySolve } from './cholesky';
-export { gemm } from './gemm';
-export { sparseAdd, sparseCholeskySolve, sparseTransposeAdd } from './sparse';
+export { divideBySums, divideBySumsSingle, gemm, gemmSingle, weightedProducts } from './gemm';
+export { addTransposed, combineLines, transpose } from './lines';
+export { addSimplexSeries } from './moments';
+export {
+  sparseAdd,
+  sparseCholeskyFactor,
+  sparseCholeskySolve,
+  sparseCholeskySolveThree,
+  sparseTransposeAdd,
+} from './sparse';
 export {
   axpby,
   axpy,
   axpy4,
-  chebyshevStep,
   clear,
   copy,
-  divideBySums,
   dot,
   dot4,
   gather,
   multiply,
   rotate,
   scatterAdd,
+  toDouble,
+  toSingle,
 } from './vector';

@@ -4,13 +4,19 @@ import { add, addTo, mul, mulAdd, offsetAt, sub } from './simd';
 // with the cell running fastest, so the same one-dimensional sweeps serve every axis, in 2D and 3D.
 // A sweep covers `bytes` of consecutive fields; `stride` is the distance between points along its axis.
 
-export const LANES: usize = 8;
 export const POINT_BYTES: usize = 64;
 /** The three Gauss points of [0, 1] are ½ and ½ ± this. */
 export const GAUSS_OFFSET: f64 = 0.3872983346207417;
 
 /** Reads `dim` components, which lie `componentBytes` apart in x, into consecutive fields. */
-export function gatherVelocity(dim: usize, fieldBytes: usize, nodes: usize, x: usize, componentBytes: usize, fields: usize): void {
+export function gatherVelocity(
+  dim: usize,
+  fieldBytes: usize,
+  nodes: usize,
+  x: usize,
+  componentBytes: usize,
+  fields: usize,
+): void {
   for (let at: usize = 0; at < fieldBytes; at += 8) {
     const source = x + offsetAt(nodes + (at >> 1));
     store<f64>(fields + at, load<f64>(source));
@@ -19,36 +25,19 @@ export function gatherVelocity(dim: usize, fieldBytes: usize, nodes: usize, x: u
   }
 }
 
-export function scatterVelocity(dim: usize, fieldBytes: usize, nodes: usize, y: usize, componentBytes: usize, fields: usize): void {
+export function scatterVelocity(
+  dim: usize,
+  fieldBytes: usize,
+  nodes: usize,
+  y: usize,
+  componentBytes: usize,
+  fields: usize,
+): void {
   for (let at: usize = 0; at < fieldBytes; at += 8) {
     const target = y + offsetAt(nodes + (at >> 1));
     addTo(target, load<f64>(fields + at));
     addTo(target + componentBytes, load<f64>(fields + fieldBytes + at));
     if (dim === 3) addTo(target + 2 * componentBytes, load<f64>(fields + 2 * fieldBytes + at));
-  }
-}
-
-/** Where in a field a corner of the cell lies. */
-// @inline
-function cornerAt(corner: usize): usize {
-  return ((corner & 1) * 2 + (corner & 2) * 3 + (corner >> 2) * 18) * POINT_BYTES;
-}
-
-export function gatherCorners(dim: usize, nodes: usize, x: usize, field: usize): void {
-  for (let corner: usize = 0; corner >> dim === 0; corner++) {
-    const target = field + cornerAt(corner);
-    for (let lane: usize = 0; lane < LANES; lane++) {
-      store<f64>(target + (lane << 3), load<f64>(x + offsetAt(nodes + ((corner * LANES + lane) << 2))));
-    }
-  }
-}
-
-export function scatterCorners(dim: usize, nodes: usize, y: usize, field: usize): void {
-  for (let corner: usize = 0; corner >> dim === 0; corner++) {
-    const source = field + cornerAt(corner);
-    for (let lane: usize = 0; lane < LANES; lane++) {
-      addTo(y + offsetAt(nodes + ((corner * LANES + lane) << 2)), load<f64>(source + (lane << 3)));
-    }
   }
 }
 
@@ -91,42 +80,6 @@ export function quadraticToGaussTransposed(fields: usize, fieldBytes: usize, byt
   }
 }
 
-/** Linear interpolation from the corners of one field to all its Gauss points, in place. */
-export function linearToGauss(field: usize, fieldBytes: usize): void {
-  const half = f64x2.splat(0.5);
-  const slope = f64x2.splat(GAUSS_OFFSET);
-  for (let stride = POINT_BYTES; stride < fieldBytes; stride *= 3) {
-    for (let line = field; line < field + fieldBytes; line += 3 * stride) {
-      for (let at = line; at < line + stride; at += 16) {
-        const first = v128.load(at);
-        const last = v128.load(at + 2 * stride);
-        const even = mul(half, add(first, last));
-        const odd = mul(slope, sub(last, first));
-        v128.store(at, sub(even, odd));
-        v128.store(at + stride, even);
-        v128.store(at + 2 * stride, add(even, odd));
-      }
-    }
-  }
-}
-
-export function linearToGaussTransposed(field: usize, fieldBytes: usize): void {
-  const half = f64x2.splat(0.5);
-  const slope = f64x2.splat(GAUSS_OFFSET);
-  for (let stride = POINT_BYTES; stride < fieldBytes; stride *= 3) {
-    for (let line = field; line < field + fieldBytes; line += 3 * stride) {
-      for (let at = line; at < line + stride; at += 16) {
-        const first = v128.load(at);
-        const last = v128.load(at + 2 * stride);
-        const even = mul(half, add(add(first, last), v128.load(at + stride)));
-        const odd = mul(slope, sub(last, first));
-        v128.store(at, sub(even, odd));
-        v128.store(at + 2 * stride, add(even, odd));
-      }
-    }
-  }
-}
-
 /** The derivative of the parabola through three evenly spaced points, at those points, times their span. */
 export function differentiate(fields: usize, stride: usize, bytes: usize, derivatives: usize): void {
   for (let line: usize = 0; line < bytes; line += 3 * stride) {
@@ -145,7 +98,12 @@ export function differentiate(fields: usize, stride: usize, bytes: usize, deriva
 }
 
 /** Adds the transpose of `differentiate` to the fields. */
-export function differentiateTransposed(fields: usize, stride: usize, bytes: usize, derivatives: usize): void {
+export function differentiateTransposed(
+  fields: usize,
+  stride: usize,
+  bytes: usize,
+  derivatives: usize,
+): void {
   for (let line: usize = 0; line < bytes; line += 3 * stride) {
     for (let at = line; at < line + stride; at += 16) {
       const first = v128.load(derivatives + at);

@@ -111,34 +111,16 @@ export function rotate(length: usize, cosine: f64, sine: f64, x: usize, y: usize
   }
 }
 
-/** step = keep step + gain D⁻¹(rhs − product), then solution += step */
-export function chebyshevStep(
-  length: usize,
-  keep: f64,
-  gain: f64,
-  inverseDiagonal: usize,
-  rhs: usize,
-  product: usize,
-  step: usize,
-  solution: usize,
-): void {
-  const bytes = length << 3;
-  for (let at: usize = 0; at < bytes; at += 8) {
-    const residual = load<f64>(rhs + at) - load<f64>(product + at);
-    const value = keep * load<f64>(step + at) + gain * load<f64>(inverseDiagonal + at) * residual;
-    store<f64>(step + at, value);
-    addTo(solution + at, value);
-  }
-}
-
 /** packed[i] = x[indices[i]] */
 export function gather(length: usize, indices: usize, x: usize, packed: usize): void {
-  for (let i: usize = 0; i < length; i++) store<f64>(packed + (i << 3), load<f64>(x + offsetAt(indices + (i << 2))));
+  for (let i: usize = 0; i < length; i++)
+    store<f64>(packed + (i << 3), load<f64>(x + offsetAt(indices + (i << 2))));
 }
 
 /** y[indices[i]] += alpha packed[i] */
 export function scatterAdd(length: usize, indices: usize, alpha: f64, packed: usize, y: usize): void {
-  for (let i: usize = 0; i < length; i++) addTo(y + offsetAt(indices + (i << 2)), alpha * load<f64>(packed + (i << 3)));
+  for (let i: usize = 0; i < length; i++)
+    addTo(y + offsetAt(indices + (i << 2)), alpha * load<f64>(packed + (i << 3)));
 }
 
 export function copy(length: usize, x: usize, y: usize): void {
@@ -156,19 +138,29 @@ export function clear(length: usize, x: usize): void {
   if (at < bytes) store<f64>(x + at, 0);
 }
 
-/** matrix[i][j] /= max(rowValues[i] + columnValues[j] + shift, least) */
-export function divideBySums(rows: usize, columns: usize, rowValues: usize, columnValues: usize, shift: f64, least: f64, matrix: usize): void {
-  const bytes = columns << 3;
-  const floor = f64x2.splat(least);
-  for (let row: usize = 0; row < rows; row++) {
-    const offset = load<f64>(rowValues + (row << 3)) + shift;
-    const offsets = f64x2.splat(offset);
-    const target = matrix + row * bytes;
-    let at: usize = 0;
-    for (; at + 16 <= bytes; at += 16) {
-      const divisor = f64x2.pmax(add(offsets, v128.load(columnValues + at)), floor);
-      v128.store(target + at, f64x2.div(v128.load(target + at), divisor));
-    }
-    if (at < bytes) store<f64>(target + at, load<f64>(target + at) / max(offset + load<f64>(columnValues + at), least));
+/** singles = alpha doubles */
+export function toSingle(length: usize, alpha: f64, doubles: usize, singles: usize): void {
+  const factor = f64x2.splat(alpha);
+  let i: usize = 0;
+  for (; i + 2 <= length; i += 2) {
+    v128.store64_lane(
+      singles + (i << 2),
+      f32x4.demote_f64x2_zero(mul(factor, v128.load(doubles + (i << 3)))),
+      0,
+    );
   }
+  if (i < length) store<f32>(singles + (i << 2), f32(alpha * load<f64>(doubles + (i << 3))));
+}
+
+/** doubles = alpha singles */
+export function toDouble(length: usize, alpha: f64, singles: usize, doubles: usize): void {
+  const factor = f64x2.splat(alpha);
+  let i: usize = 0;
+  for (; i + 2 <= length; i += 2) {
+    v128.store(
+      doubles + (i << 3),
+      mul(factor, f64x2.promote_low_f32x4(v128.load64_zero(singles + (i << 2)))),
+    );
+  }
+  if (i < length) store<f64>(doubles + (i << 3), alpha * f64(load<f32>(singles + (i << 2))));
 }

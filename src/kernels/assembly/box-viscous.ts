@@ -1,22 +1,18 @@
-import { add, addTo, mul, mulAdd, offsetAt, sub, sumOfLanes } from './simd';
+import { add, addTo, mul, mulAdd, offsetAt, sumOfLanes } from './simd';
 import {
   differentiate,
   differentiateTransposed,
   GAUSS_OFFSET,
-  gatherCorners,
   gatherVelocity,
-  linearToGauss,
-  linearToGaussTransposed,
   POINT_BYTES,
   quadraticToGauss,
   quadraticToGaussTransposed,
-  scatterCorners,
   scatterVelocity,
 } from './sweeps';
 import { clear } from './vector';
 
-// The Q2/Q1 Stokes operator on axis-aligned cells, added to y. For each batch of eight cells, `metrics`
-// holds the reciprocal of the cell size along each axis, then the volume. `scratch` has room for 25 fields.
+// The viscous term of Q2 velocities on axis-aligned cells, added to y. For each batch of eight cells, `metrics`
+// holds the reciprocal of the cell size along each axis, then the volume. `scratch` has room for 24 fields.
 // Gradient field number (j dim + i) holds ∂u_i/∂x_j.
 
 // @inline
@@ -47,49 +43,41 @@ function shearStress(first: usize, firstScale: v128, second: usize, secondScale:
   v128.store(second, mul(stress, secondScale));
 }
 
-/** Replaces ∂u_i/∂x_i by the weighted normal stress, and returns the rate of stretching. */
 // @inline
-function normalStress(at: usize, scale: v128, weight: v128, pressure: v128): v128 {
-  const stretching = mul(v128.load(at), scale);
-  v128.store(at, mul(sub(mul(add(weight, weight), stretching), pressure), scale));
-  return stretching;
+function normalStress(at: usize, scale: v128, weight: v128): void {
+  v128.store(at, mul(mul(add(weight, weight), mul(scale, scale)), v128.load(at)));
 }
 
-/** At each Gauss point, ∇u becomes w (2μD − pI) and p becomes −w div u. */
+/** At each Gauss point, ∇u becomes w 2μD. */
 // @inline
-function stressAtPoints(dim: usize, metric: usize, weights: usize, viscosity: f64, gradients: usize, pressure: usize): void {
+function stressAtPoints(dim: usize, metric: usize, weights: usize, viscosity: f64, gradients: usize): void {
   const field = fieldBytesOf(dim);
   const perSpan = f64x2.splat(0.5 / GAUSS_OFFSET);
-  const mu = f64x2.splat(viscosity);
   for (let lane: usize = 0; lane < POINT_BYTES; lane += 16) {
     const scaleX = mul(perSpan, v128.load(metric + lane));
     const scaleY = mul(perSpan, v128.load(metric + POINT_BYTES + lane));
     const scaleZ = mul(perSpan, v128.load(metric + 2 * POINT_BYTES + lane));
-    const volume = v128.load(metric + dim * POINT_BYTES + lane);
+    const volume = mul(f64x2.splat(viscosity), v128.load(metric + dim * POINT_BYTES + lane));
     for (let point: usize = 0; point < field; point += POINT_BYTES) {
       const at = gradients + point + lane;
       const weight = mul(volume, v128.load64_splat(weights + (point >> 3)));
-      const viscous = mul(weight, mu);
-      const push = mul(weight, v128.load(pressure + point + lane));
-      let divergence = normalStress(at, scaleX, viscous, push);
-      divergence = add(divergence, normalStress(at + (dim + 1) * field, scaleY, viscous, push));
-      shearStress(at + field, scaleX, at + dim * field, scaleY, viscous);
+      normalStress(at, scaleX, weight);
+      normalStress(at + (dim + 1) * field, scaleY, weight);
+      shearStress(at + field, scaleX, at + dim * field, scaleY, weight);
       if (dim === 3) {
-        divergence = add(divergence, normalStress(at + 8 * field, scaleZ, viscous, push));
-        shearStress(at + 2 * field, scaleX, at + 6 * field, scaleZ, viscous);
-        shearStress(at + 5 * field, scaleY, at + 7 * field, scaleZ, viscous);
+        normalStress(at + 8 * field, scaleZ, weight);
+        shearStress(at + 2 * field, scaleX, at + 6 * field, scaleZ, weight);
+        shearStress(at + 5 * field, scaleY, at + 7 * field, scaleZ, weight);
       }
-      v128.store(pressure + point + lane, f64x2.neg(mul(weight, divergence)));
     }
   }
 }
 
-/** ∫ 2μ D(u):D(v) − p div v − q div u over whole cells. With `pressureNodes` zero, the first term alone. */
+/** ∫ 2μ D(u):D(v) over whole cells. */
 export function boxCells(
   dim: usize,
   batches: usize,
   velocityNodes: usize,
-  pressureNodes: usize,
   metrics: usize,
   weights: usize,
   viscosity: f64,
@@ -99,72 +87,19 @@ export function boxCells(
   scratch: usize,
 ): void {
   const field = fieldBytesOf(dim);
-  const componentBytes = nodeCount << 3;
-  const pressure = scratch;
-  const velocity = pressure + field;
+  const velocity = scratch;
   const gradients = velocity + dim * field;
   for (let batch: usize = 0; batch < batches; batch++) {
     const nodes = velocityNodes + batch * (field >> 1);
-    const corners = pressureNodes + batch * ((POINT_BYTES >> 1) << dim);
     const metric = metrics + batch * (dim + 1) * POINT_BYTES;
-    gatherVelocity(dim, field, nodes, x, componentBytes, velocity);
+    gatherVelocity(dim, field, nodes, x, nodeCount << 3, velocity);
     quadraticToGauss(velocity, field, dim * field);
     takeGradients(dim, velocity, gradients);
-    if (pressureNodes) {
-      gatherCorners(dim, corners, x + dim * componentBytes, pressure);
-      linearToGauss(pressure, field);
-    } else {
-      clear(field >> 3, pressure);
-    }
-    if (dim === 3) stressAtPoints(3, metric, weights, viscosity, gradients, pressure);
-    else stressAtPoints(2, metric, weights, viscosity, gradients, pressure);
+    if (dim === 3) stressAtPoints(3, metric, weights, viscosity, gradients);
+    else stressAtPoints(2, metric, weights, viscosity, gradients);
     testGradients(dim, velocity, gradients);
     quadraticToGaussTransposed(velocity, field, dim * field);
-    scatterVelocity(dim, field, nodes, y, componentBytes, velocity);
-    if (pressureNodes) {
-      linearToGaussTransposed(pressure, field);
-      scatterCorners(dim, corners, y + dim * componentBytes, pressure);
-    }
-  }
-}
-
-/** −alpha ∫ p div v over whole cells. */
-export function boxGradient(
-  dim: usize,
-  batches: usize,
-  velocityNodes: usize,
-  pressureNodes: usize,
-  metrics: usize,
-  weights: usize,
-  alpha: f64,
-  nodeCount: usize,
-  p: usize,
-  y: usize,
-  scratch: usize,
-): void {
-  const field = fieldBytesOf(dim);
-  const pressure = scratch;
-  const stress = pressure + field;
-  const velocity = stress + field;
-  const factor = f64x2.splat((-0.5 * alpha) / GAUSS_OFFSET);
-  for (let batch: usize = 0; batch < batches; batch++) {
-    const metric = metrics + batch * (dim + 1) * POINT_BYTES;
-    gatherCorners(dim, pressureNodes + batch * ((POINT_BYTES >> 1) << dim), p, pressure);
-    linearToGauss(pressure, field);
-    clear((dim * field) >> 3, velocity);
-    for (let axis: usize = 0, stride = POINT_BYTES; axis < dim; axis++, stride *= 3) {
-      for (let lane: usize = 0; lane < POINT_BYTES; lane += 16) {
-        const area = mul(v128.load(metric + axis * POINT_BYTES + lane), v128.load(metric + dim * POINT_BYTES + lane));
-        const scale = mul(factor, area);
-        for (let point: usize = 0; point < field; point += POINT_BYTES) {
-          const weight = mul(scale, v128.load64_splat(weights + (point >> 3)));
-          v128.store(stress + point + lane, mul(weight, v128.load(pressure + point + lane)));
-        }
-      }
-      differentiateTransposed(velocity + axis * field, stride, field, stress);
-    }
-    quadraticToGaussTransposed(velocity, field, dim * field);
-    scatterVelocity(dim, field, velocityNodes + batch * (field >> 1), y, nodeCount << 3, velocity);
+    scatterVelocity(dim, field, nodes, y, nodeCount << 3, velocity);
   }
 }
 
@@ -225,7 +160,10 @@ function strainRates(dim: usize, metric: usize, gradients: usize, strains: usize
         const scaleJ = v128.load(metric + j * POINT_BYTES + lane);
         const scaleI = v128.load(metric + i * POINT_BYTES + lane);
         for (let at = lane; at < field; at += POINT_BYTES) {
-          v128.store(strain + at, mulAdd(v128.load(alongJ + at), scaleJ, mul(v128.load(alongI + at), scaleI)));
+          v128.store(
+            strain + at,
+            mulAdd(v128.load(alongJ + at), scaleJ, mul(v128.load(alongI + at), scaleI)),
+          );
         }
       }
     }
