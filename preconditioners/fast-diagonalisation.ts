@@ -11,11 +11,19 @@ import type { GridMesh } from '../src/mesh/grid.js';
 /** Single precision is twice as fast, but its rounding makes the operator nonlinear: only FGMRES allows that. */
 export type Precision = 'single' | 'double';
 
-export interface BoxViscousBlocks {
+/** The operator −Σ weight ∂²/∂x² on one scalar field. */
+export type SeparableBlock = readonly {
+  readonly weight: number;
+  /** Whether the field is prescribed at the lower and at the upper end of this axis. */
+  readonly fixedEnds: readonly boolean[];
+}[];
+
+/** `coefficient` times one separable block for each of some fields of the same degree. */
+export interface SeparableOperator {
   readonly grid: GridMesh;
-  readonly viscosity: number;
-  /** `[component][axis]`: whether the component is prescribed at the lower and at the upper end of the axis. */
-  readonly fixedEnds: readonly (readonly (readonly boolean[])[])[];
+  readonly degree: number;
+  readonly coefficient: number;
+  readonly blocks: readonly SeparableBlock[];
 }
 
 /** The eigenfunctions of −d²/dx² along one axis, with zeros at fixed nodes. */
@@ -40,11 +48,12 @@ function denseBlock({ rowStarts, columns, values }: Csr, first: number, size: nu
 function axisModes(
   matrices: AxisMatrices,
   axis: number,
+  degree: number,
   fixedEnds: readonly boolean[],
   store: (values: Float64Array) => number,
 ): AxisModes {
   const [stiffness, mass] = [true, false].map((differentiated) =>
-    matrices.along(axis, { degree: 2, differentiated }, { degree: 2, differentiated }),
+    matrices.along(axis, { degree, differentiated }, { degree, differentiated }),
   );
   const first = fixedEnds[0] ? 1 : 0;
   const size = mass.rowCount - first - (fixedEnds[1] ? 1 : 0);
@@ -62,37 +71,37 @@ function axisModes(
 }
 
 /**
- * The exact inverse of the diagonal blocks of the viscous operator on a box grid without bodies.
- * The block of component c, −μ (Δ + ∂²/∂x_c²), is a sum of Kronecker products of one-dimensional matrices,
+ * The exact inverse of a separable operator on a box grid. Each block is a sum of Kronecker products of one-dimensional matrices,
  * so their eigenvectors diagonalise it, however the grid is graded. Applying them takes only matrix products.
  */
 export function fastDiagonalisation(
   workspace: Workspace,
-  { grid, viscosity, fixedEnds }: BoxViscousBlocks,
+  { grid, degree, coefficient, blocks }: SeparableOperator,
   precision: Precision,
 ): LinearOperator {
   const single = precision === 'single';
   const bytes = single ? 4 : 8;
   const store = (source: number | Float64Array): number =>
     workspace[single ? 'float32' : 'float64'](source).byteOffset;
-  // Working on a box of unit length with unit viscosity keeps every number within the range of single precision.
+  // Working on a box of unit length with a unit coefficient keeps every number within the range of single precision.
   const length = Math.max(...grid.axes.map((planes) => planes[planes.length - 1] - planes[0]));
-  const unit = Math.sqrt(viscosity * length ** (grid.dim - 2));
+  const unit = Math.sqrt(coefficient * length ** (grid.dim - 2));
   const matrices = new AxisMatrices({
     ...grid,
     axes: grid.axes.map((planes) => planes.map((x) => (x - planes[0]) / length)),
   });
   const known = new Map<string, AxisModes>();
-  const components = fixedEnds.map((ends, component) =>
+  const components = blocks.map((block) =>
     grid.axes.map((planes, axis) => {
-      const key = `${grid.periodic[axis]} ${ends[axis]} ${planes}`;
-      const modes = known.get(key) ?? axisModes(matrices, axis, ends[axis], store);
+      const { weight, fixedEnds } = block[axis];
+      const key = `${grid.periodic[axis]} ${fixedEnds} ${planes}`;
+      const modes = known.get(key) ?? axisModes(matrices, axis, degree, fixedEnds, store);
       known.set(key, modes);
-      const values = modes.values.map((value) => (axis === component ? 2 : 1) * value);
+      const values = modes.values.map((value) => weight * value);
       return { ...modes, values, count: values.length, valuesAt: store(values) };
     }),
   );
-  const counts = nodesAlongAxes(grid, 2);
+  const counts = nodesAlongAxes(grid, degree);
   const nodeCount = product(counts);
   const plane = counts[0] * counts[1];
   const [spectrum, slab, panel, rounded] = [
@@ -109,7 +118,7 @@ export function fastDiagonalisation(
     const [x, y] = components[component];
     gemm(counts[1], x.count, counts[0], source, x.backward, slab, panel);
     gemm(y.count, x.count, counts[1], y.forward, slab, target, panel);
-    // A uniform velocity costs nothing if no wall holds it; it is given the stiffness of a very long wave.
+    // A uniform field costs nothing if no end is fixed; it is given the stiffness of a very long wave.
     divideBySums(y.count, x.count, y.valuesAt, x.valuesAt, shift, 1, target);
     gemm(counts[1], x.count, y.count, y.backward, target, slab, panel);
     gemm(counts[1], counts[0], x.count, slab, x.forward, target, panel);
@@ -129,9 +138,9 @@ export function fastDiagonalisation(
   };
 
   return {
-    size: grid.dim * nodeCount,
+    size: blocks.length * nodeCount,
     apply(residual, correction) {
-      for (let component = 0; component < grid.dim; component++) {
+      for (let component = 0; component < blocks.length; component++) {
         const source = residual.byteOffset + 8 * component * nodeCount;
         const target = correction.byteOffset + 8 * component * nodeCount;
         if (single) {

@@ -1,11 +1,34 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import type { SparseMatrix } from '../src/linalg/sparse.js';
-import { copy, scale } from '../src/linalg/vector.js';
+import { axpy, clearEntries, copy, scale } from '../src/linalg/vector.js';
 import type { BodySchur } from './body-schur.js';
 
+/**
+ * The inverse of the pressure mass suits waves shorter than the distance between the walls. Longer ones drive
+ * Darcy flow, whose Schur complement is a Laplacian; adding its inverse keeps long channels from costing iterations.
+ */
+export function pressureInverse(
+  workspace: Workspace,
+  mass: LinearOperator,
+  darcy: LinearOperator | undefined,
+  inactive: Int32Array,
+): LinearOperator {
+  if (!darcy) return mass;
+  const longWaves = workspace.float64(mass.size);
+  return {
+    size: mass.size,
+    apply(residual, correction) {
+      mass.apply(residual, correction);
+      darcy.apply(residual, longWaves);
+      clearEntries(inactive, longWaves);
+      axpy(1, longWaves, correction);
+    },
+  };
+}
+
 export interface SchurParts {
-  /** An inverse of M_p/2μ + j. */
+  /** An inverse of the pressure's own Schur complement, which is near M_p/2μ + j. */
   readonly pressure: LinearOperator;
   readonly bodies: readonly BodySchur[];
   /** Π, the projection of pn onto the multipliers. It is empty if they hold the whole traction. */

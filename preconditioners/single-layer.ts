@@ -14,7 +14,7 @@ const LOCAL_TERM = 0.03;
 export interface SingleLayerKernel {
   readonly dim: number;
   readonly viscosity: number;
-  /** In 2D, the distance at which the logarithm vanishes. It must exceed the size of the body. */
+  /** L, the distance at which the kernel vanishes. V is definite if it exceeds the radius of the body. */
   readonly reach: number;
 }
 
@@ -36,7 +36,7 @@ function addInteractions(
       let squared = softening;
       for (let axis = 0; axis < dim; axis++)
         squared += (near.points[dim * i + axis] - far.points[dim * j + axis]) ** 2;
-      const green = dim === 3 ? 1 / Math.sqrt(squared) : Math.log(reach ** 2 / squared);
+      const green = dim === 3 ? 1 / Math.sqrt(squared) - 1 / reach : Math.log(reach ** 2 / squared);
       for (let column = 0; column < columns; column++)
         potentials[column] += green * far.integrals[j * columns + column];
     }
@@ -50,7 +50,7 @@ function addInteractions(
 }
 
 /**
- * The Galerkin matrix V of the kernel 1/(4πμr), or −ln(r/L)/(2πμ) in 2D, on one body: the velocity that a
+ * The Galerkin matrix V of the kernel (1/r − 1/L)/(4πμ), or −ln(r/L)/(2πμ) in 2D, on one body: the velocity that a
  * traction causes in each component, were there no pressure. It lives in the body's frame, so it survives
  * rigid motion, and one factor serves all components.
  */

@@ -1,25 +1,26 @@
 import { blockDiagonal, blockTriangular } from '../../preconditioners/block.js';
 import { BodySchur } from '../../preconditioners/body-schur.js';
 import { withCutCellSmoother } from '../../preconditioners/cut-cell-smoother.js';
-import { fastDiagonalisation, type Precision } from '../../preconditioners/fast-diagonalisation.js';
+import type { Precision } from '../../preconditioners/fast-diagonalisation.js';
 import { incompleteCholesky } from '../../preconditioners/incomplete-cholesky.js';
-import { schurInverse } from '../../preconditioners/schur.js';
+import { pressureInverse, schurInverse } from '../../preconditioners/schur.js';
 import { SingleLayer } from '../../preconditioners/single-layer.js';
 import type { ImmersedBody } from '../coupling/immersed-body.js';
-import { velocityUnknowns } from '../fem/space.js';
+import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
 import { addPressureMass } from '../fluid/pressure-terms.js';
-import { diameterOf } from '../geometry/facets.js';
+import { type Bounds, diameterOf } from '../geometry/facets.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import { diagonalOf, SparseMatrix } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { boxInverses } from './box-inverses.js';
 import { type Coupling, type StokesSystem, shifted } from './stokes-system.js';
 
 /**
  * The velocity that a surface traction causes, as a multiple of the scalar single layer. With the sharp coupling
  * only the fluid outside resists it; with the surface coupling both sides do, and so does the pressure.
  */
-const COMPLIANCE: Record<Coupling, number> = { sharp: 1.5, surface: 0.5 };
+const COMPLIANCE: Record<Coupling, number> = { sharp: 1.2, surface: 0.5 };
 
 /** What a Krylov method needs, or allows, in its preconditioner. */
 export interface PreconditionerForm {
@@ -36,27 +37,13 @@ export interface StokesPreconditioner {
   readonly pressureVolumes: Float64Array;
 }
 
-function uncutInverse(workspace: Workspace, { problem }: StokesSystem, precision: Precision): LinearOperator {
-  const { space, boundaries, viscosity } = problem;
-  const kinds = new Map(boundaries.map(({ facets, kind }) => [facets[1], kind]));
-  const isFixed = (component: number, axis: number, side: number): boolean => {
-    const kind = kinds.get(2 * axis + side);
-    return kind === 'velocity' || kind === 'no-slip' || (kind === 'free-slip' && component === axis);
-  };
-  const axes = [...space.periods.keys()];
-  const fixedEnds = axes.map((component) =>
-    axes.map((axis) => [0, 1].map((side) => isFixed(component, axis, side))),
-  );
-  return fastDiagonalisation(workspace, { grid: space.grid, viscosity, fixedEnds }, precision);
-}
-
 function velocityInverse(
   workspace: Workspace,
   system: StokesSystem,
-  { definite, precision }: PreconditionerForm,
+  uncut: LinearOperator,
+  definite: boolean,
 ): LinearOperator {
   const { space, fixedVelocities } = system.problem;
-  const uncut = uncutInverse(workspace, system, precision);
   if (system.region.cutCells.length === 0) return uncut;
   const held = new Uint8Array(space.velocityCount);
   for (const unknown of system.fixedVelocity) held[unknown % space.velocityCount] = 1;
@@ -71,14 +58,22 @@ function velocityInverse(
   return withCutCellSmoother(workspace, uncut, band, definite);
 }
 
+/** About how far the walls, or a body's images, let its flow reach. */
+function screeningDistance({ bounds, periods }: TaylorHoodSpace, body: Bounds): number {
+  const clearances = periods.map((period, axis) => {
+    const centre = (body.min[axis] + body.max[axis]) / 2;
+    return period || Math.min(centre - bounds.min[axis], bounds.max[axis] - centre);
+  });
+  return Math.max(Math.min(...clearances), 0.7 * diameterOf(body));
+}
+
 function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: ImmersedBody): BodySchur {
   const { space, viscosity } = problem;
   const { prescribed } = body.state;
-  const reach = Math.max(diameterOf(space.bounds) / 3, 2 * diameterOf(body.surface.bounds));
   const singleLayer = new SingleLayer(workspace, body.multipliers.patches, {
     dim: space.dim,
     viscosity: viscosity / COMPLIANCE[problem.coupling],
-    reach,
+    reach: screeningDistance(space, body.surface.bounds),
   });
   const width = space.dim * singleLayer.size;
   const motions = prescribed.map((_, mode) =>
@@ -112,15 +107,26 @@ export function stokesPreconditioner(
   const { definite } = form;
   const { space, viscosity } = system.problem;
   const velocityDiagonal = system.fluid.diagonal();
-  const velocity = velocityInverse(workspace, system, form);
+  const box = boxInverses(workspace, system.problem, form.precision);
+  const velocity = velocityInverse(workspace, system, box.velocity, definite);
 
   const builder = new SparseBuilder(space.pressureCount, space.pressureCount);
   const pressureVolumes = addPressureMass(system.region, 1 / (2 * viscosity), builder);
   system.fluid.addPressurePenalty(builder);
   const pressureBlock = builder.build();
   const bodies = system.problem.bodies.map((body) => bodySchur(workspace, system, body));
+  const { pressure, multiplier } = system.layout;
+  const dryPressure = shifted(
+    system.fixed.filter((unknown) => unknown >= pressure && unknown < multiplier),
+    -pressure,
+  );
   const parts = {
-    pressure: incompleteCholesky(workspace, pressureBlock),
+    pressure: pressureInverse(
+      workspace,
+      incompleteCholesky(workspace, pressureBlock),
+      box.darcy,
+      dryPressure,
+    ),
     bodies,
     projection: pressureProjection(workspace, system),
   };

@@ -7,6 +7,8 @@ import { GeometryError } from '../support/errors.js';
 import { describePoint, rounded } from '../support/validate.js';
 import type { RigidState } from './rigid-body.js';
 
+const SAMPLED_VERTICES = 200;
+
 export function poseOf(body: RigidState): Pose {
   return { position: body.position, rotation: rotationMatrix(body.orientation) };
 }
@@ -63,8 +65,13 @@ function intrusion(
   shift: readonly number[],
 ): number[] | undefined {
   const { coordinates, cells } = second.mesh;
-  const vertex = shift.map((step, axis) => coordinates[shift.length * cells[0] + axis] + step);
-  return first.contains(vertex) ? vertex : first.contactWith(second, shift);
+  const dim = shift.length;
+  // Without contact, each connected part is wholly in or out, so a sample of the vertices is enough.
+  for (let corner = 0; corner < cells.length; corner += Math.ceil(cells.length / SAMPLED_VERTICES)) {
+    const vertex = shift.map((step, axis) => coordinates[dim * cells[corner] + axis] + step);
+    if (first.contains(vertex)) return vertex;
+  }
+  return first.contactWith(second, shift);
 }
 
 /** Refuses bodies that touch or overlap one another, or their own periodic images. */
