@@ -49,7 +49,7 @@ describe('readMesh', () => {
       expect(orientSurface(weld(parseStl(readFileSync(sample(name)), name))).reversed).toBe(
         expected.reversed,
       );
-      expect(closedSurface(mesh)).toBe(mesh);
+      expect(closedSurface(mesh)).toEqual(mesh);
     },
   );
 

@@ -191,9 +191,27 @@ describe('meshes built by hand', () => {
     expect(() => closedSurface(value as unknown as Mesh)).toThrow(refusal('invalid-value', message));
   });
 
+  test('lose the nodes that no facet uses', () => {
+    const [first, ...rest] = pointsOf(square);
+    const padded = meshOf(
+      [[50, 50], first, [-50, 0], ...rest, [0, 70]],
+      facetsOf(square).map((nodes) => nodes.map((node) => (node === 0 ? 1 : node + 2))),
+    );
+    expect(closedSurface(padded)).toEqual(square);
+    expect(closedSurface(orientSurface(padded).mesh)).toEqual(square);
+  });
+
+  test('are copied, the first time and when they are known to be sound', () => {
+    const given = box([0, 0], 2);
+    const results = [closedSurface(given), closedSurface(given)];
+    given.coordinates.fill(0);
+    given.cells.fill(0);
+    expect(results).toEqual([square, square]);
+  });
+
   test('are checked again once their arrays change', () => {
     const mesh = closedSurface(box([0, 0, 0], 2));
-    expect(closedSurface(mesh)).toBe(mesh);
+    expect(closedSurface(mesh)).toEqual(mesh);
     mesh.coordinates.set(mesh.coordinates.map((value) => -value));
     expect(integrals(closedSurface(mesh)).volume).toBeCloseTo(8, 12);
     const other = closedSurface(box([0, 0, 0], 2));
