@@ -1,6 +1,7 @@
 export type { BoundaryCondition, BoundaryConditions } from './fluid/boundary-conditions.js';
 export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from './geometry/shapes.js';
 export { readMesh } from './io/read-mesh.js';
+export { writeVtu } from './io/write-vtu.js';
 export { type BoxMeshOptions, boxMesh, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
 export type { Mesh } from './mesh/mesh.js';
 export { type BoxOptions, box, type Region } from './mesh/region.js';

@@ -1,0 +1,133 @@
+import { tabulate } from '../fem/basis.js';
+import { CellValues } from '../fem/cell-values.js';
+import { pressureNodesOf } from '../fem/space.js';
+import { CUT, WHOLE } from '../fluid/fluid-region.js';
+import { rigidVelocity } from '../geometry/pose.js';
+import type { FlowFields } from '../problems/flow-fields.js';
+import type { UnwrappedNodes } from './unwrap.js';
+
+/** A flow at a list of points. Coordinates and velocities have `dim` numbers a point. */
+export interface Samples {
+  readonly coordinates: Float64Array;
+  readonly velocity: Float64Array;
+  readonly pressure: Float64Array;
+}
+
+function pointAt(coordinates: Float64Array, dim: number, index: number): number[] {
+  return Array.from(coordinates.subarray(dim * index, dim * (index + 1)));
+}
+
+function sum(values: Float64Array): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+function motionAt(fields: FlowFields, body: number, point: readonly number[]): number[] {
+  const { position } = fields.bodies[body].pose;
+  return rigidVelocity(
+    fields.motions[body],
+    point.map((x, axis) => x - position[axis]),
+  );
+}
+
+/** The body's velocity and the fluid's pressure at the nodes of a body's facets. */
+export function sampleBody(fields: FlowFields, body: number): Samples {
+  const { coordinates, spaceDim: dim } = fields.bodies[body].surface.mesh;
+  const velocity = new Float64Array(coordinates.length);
+  const pressure = new Float64Array(coordinates.length / dim);
+  for (let node = 0; node < pressure.length; node++) {
+    const point = pointAt(coordinates, dim, node);
+    const places = fields.space.locate(point);
+    velocity.set(motionAt(fields, body, point), dim * node);
+    pressure[node] = fields.fluidPressure(fields.wetPlace(places) ?? places[0]);
+  }
+  return { coordinates, velocity, pressure };
+}
+
+/** The flow at the nodes of the fluid mesh, given its samples on each body. */
+export function sampleFluid(fields: FlowFields, mesh: UnwrappedNodes, bodies: readonly Samples[]): Samples {
+  const pressure = pressureAtVelocityNodes(fields, filledPressure(fields, bodies));
+  return {
+    coordinates: mesh.coordinates,
+    velocity: velocityAtPoints(fields, mesh),
+    pressure: new Float64Array(mesh.nodes.length).map((_, point) => pressure[mesh.nodes[point]]),
+  };
+}
+
+function velocityAtPoints(fields: FlowFields, { coordinates, nodes, cells }: UnwrappedNodes): Float64Array {
+  const { dim, velocityCount, element } = fields.space;
+  const { size } = element.velocity;
+  const velocity = new Float64Array(coordinates.length);
+  for (let node = 0; node < velocityCount; node++) {
+    for (let axis = 0; axis < dim; axis++)
+      velocity[dim * node + axis] = fields.velocity[axis * velocityCount + node];
+  }
+
+  const settled = new Uint8Array(velocityCount);
+  const replaceIn = (cell: number, rigid: (point: number[]) => number[] | undefined): void => {
+    for (const point of cells.subarray(cell * size, (cell + 1) * size)) {
+      if (settled[nodes[point]]) continue;
+      settled[nodes[point]] = 1;
+      const value = rigid(pointAt(coordinates, dim, point));
+      if (value) velocity.set(value, dim * nodes[point]);
+    }
+  };
+  // Solid cells come first, because their nodes need no search.
+  for (const [body, { solid }] of fields.bodies.entries()) {
+    for (let index = solid.cutCount; index < solid.cells.length; index++) {
+      const carried = (point: number[]): number[] =>
+        point.map((x, axis) => x + solid.shifts[dim * index + axis]);
+      replaceIn(solid.cells[index], (point) => motionAt(fields, body, carried(point)));
+    }
+  }
+  for (const cell of fields.region.cutCells) replaceIn(cell, (point) => fields.bodyVelocity(cell, point));
+
+  for (let point = velocityCount; point < nodes.length; point++)
+    velocity.copyWithin(dim * point, dim * nodes[point], dim * (nodes[point] + 1));
+  return velocity;
+}
+
+/**
+ * A pressure node that no cell with fluid touches has no value. It gets the mean over the nodes of its body's
+ * facets, which is finite and does not stretch a colour scale.
+ */
+function filledPressure(fields: FlowFields, bodies: readonly Samples[]): Float64Array {
+  const { space, region } = fields;
+  const wet = region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
+  const filled = fields.pressure.slice();
+  for (const [body, { pressure }] of bodies.entries()) {
+    const mean = sum(pressure) / pressure.length;
+    for (const cell of fields.bodies[body].solid.cells) {
+      for (const node of pressureNodesOf(space, cell)) if (!wet[node]) filled[node] = mean;
+    }
+  }
+  return filled;
+}
+
+/** The linear pressure lies in the quadratic space, so its values at those nodes represent it exactly. */
+function pressureAtVelocityNodes({ space }: FlowFields, pressure: Float64Array): Float64Array {
+  const { dim, element, velocityNodes, pressureNodes } = space;
+  const { size, nodes: points } = element.velocity;
+  const shapes = tabulate(element.pressure, { dim, points, weights: new Float64Array(size) });
+  const values = new Float64Array(space.velocityCount);
+  for (let cell = 0; cell < space.cellCount; cell++) {
+    for (let local = 0; local < size; local++) {
+      let value = 0;
+      for (let k = 0; k < shapes.size; k++)
+        value += shapes.values[local * shapes.size + k] * pressure[pressureNodes[cell * shapes.size + k]];
+      values[velocityNodes[cell * size + local]] = value;
+    }
+  }
+  return values;
+}
+
+/** The share of each cell's volume that lies outside the bodies. */
+export function fluidFractions({ space, region }: FlowFields): Float64Array {
+  const fractions = new Float64Array(space.cellCount);
+  for (const cell of region.wholeCells) fractions[cell] = 1;
+  const whole = new CellValues(space, region.cutValues.rule);
+  region.forEachCutCell((cell, { weights }) => {
+    // Rounding can carry a sliver past either end.
+    fractions[cell] = Math.min(1, Math.max(0, sum(weights) / sum(whole.moveTo(cell).weights)));
+  });
+  return fractions;
+}

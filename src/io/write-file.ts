@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import { access, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { FileError, ImmersaError } from '../support/errors.js';
+import { invalid } from '../support/validate.js';
+
+const NO_DIRECTORY = 'its directory does not exist. Create the directory, or correct the path.';
+const NO_PERMISSION =
+  'permission is denied. Make the file and its directory writable, or choose another path.';
+const NO_SPACE = 'there is no space left. Free some, or write to another disk.';
+const SYSTEM_CAUSES = new Map<string | undefined, string>([
+  ['ENOENT', NO_DIRECTORY],
+  ['ENOTDIR', NO_DIRECTORY],
+  ['EACCES', NO_PERMISSION],
+  ['EPERM', NO_PERMISSION],
+  ['ENOSPC', NO_SPACE],
+  ['EDQUOT', NO_SPACE],
+  ['EROFS', 'the disk is read-only. Write to another one.'],
+  ['ENAMETOOLONG', 'the name is too long. Choose a shorter one.'],
+]);
+
+function unwritable(name: string, reason: string, options?: ErrorOptions): FileError {
+  return new FileError('unwritable', `Cannot write '${name}': ${reason}`, options);
+}
+
+/** The first argument of a writer, which may be a `file:` URL, as a path. */
+export function outputPath(caller: string, path: string | URL): string {
+  if (path instanceof URL || (typeof path === 'string' && /^(?:file|https?):\/\//i.test(path))) {
+    try {
+      return fileURLToPath(path);
+    } catch (cause) {
+      throw unwritable(String(path), 'it is not a local file. Give a path.', { cause });
+    }
+  }
+  if (typeof path === 'string' && path !== '') return path;
+  throw invalid(`The first argument of ${caller}`, 'a path or a file URL', path);
+}
+
+/**
+ * Writes to a temporary file beside the target, which then takes the target's name, so that a failure leaves
+ * any earlier file as it was. That file's permissions are kept, and so are symbolic links to it.
+ */
+export async function writeAtomically(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
+  try {
+    const { target, mode } = await destination(path);
+    const temporary = join(dirname(target), `.immersa-${randomUUID()}.tmp`);
+    const file = await open(temporary, 'wx');
+    try {
+      if (mode !== undefined) await file.chmod(mode);
+      await writeFile(file, pieces);
+      await file.sync();
+      await file.close();
+      await rename(temporary, target);
+    } catch (error) {
+      await file.close();
+      await rm(temporary, { force: true });
+      throw error;
+    }
+  } catch (cause) {
+    if (cause instanceof ImmersaError) throw cause;
+    const { code, message } = cause as NodeJS.ErrnoException;
+    throw unwritable(path, SYSTEM_CAUSES.get(code) ?? `${message}. Check the path and the disk.`, { cause });
+  }
+}
+
+/** The file that a path leads to, and its permissions if it exists. Renaming would replace anything at all. */
+async function destination(path: string): Promise<{ target: string; mode?: number }> {
+  const status = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+  });
+  if (!status) return { target: path };
+  if (!status.isFile()) {
+    const kind = status.isDirectory() ? 'a directory' : 'a pipe or a device';
+    throw unwritable(path, `it is ${kind}. Give the path of a file.`);
+  }
+  await access(path, constants.W_OK);
+  return { target: await realpath(path), mode: status.mode & 0o777 };
+}

@@ -1,0 +1,103 @@
+import { type Flow, fieldsOf } from '../problems/flow.js';
+import type { FlowFields } from '../problems/flow-fields.js';
+import { fluidFractions, type Samples, sampleBody, sampleFluid } from './flow-samples.js';
+import { unwrapNodes } from './unwrap.js';
+import { VTK_FACET_TYPES, vtkCellOf } from './vtk-cells.js';
+import { encodeVtu, type UnstructuredGrid } from './vtk-xml.js';
+import { outputPath, writeAtomically } from './write-file.js';
+
+/** The fluid mesh, or the facets of one body: cells of one type, with their own numbering of points. */
+interface Part extends Samples {
+  readonly body: number;
+  readonly type: number;
+  readonly cells: Int32Array;
+  /** Node k of a VTK cell is entry `order[k]` of the cell in `cells`. */
+  readonly order: readonly number[];
+}
+
+/**
+ * Writes a flow and its bodies as one compressed VTU file, for ParaView, VTK or meshio. Points carry `velocity`
+ * and `pressure`. Cells carry `fluidFraction`, and `body`, which is −1 for the fluid mesh and the index of the
+ * body for its facets. A file of that name is replaced only once the new one is complete.
+ */
+export async function writeVtu(path: string | URL, flow: Flow): Promise<void> {
+  const name = outputPath('writeVtu', path);
+  await writeAtomically(name, encodeVtu(gridOfFlow(fieldsOf(flow))));
+}
+
+function gridOfFlow(fields: FlowFields): UnstructuredGrid {
+  const { space } = fields;
+  const { dim } = space;
+  const bodies = fields.bodies.map(
+    ({ surface }, body): Part => ({
+      ...sampleBody(fields, body),
+      body,
+      type: VTK_FACET_TYPES[dim],
+      cells: surface.mesh.cells,
+      order: [...Array(dim).keys()],
+    }),
+  );
+  const mesh = unwrapNodes(space);
+  const fluid: Part = {
+    ...sampleFluid(fields, mesh, bodies),
+    ...vtkCellOf(space.element.velocity),
+    body: -1,
+    cells: mesh.cells,
+  };
+  const parts = [fluid, ...bodies];
+  const gather = (key: keyof Samples, given: number, components: number): Float64Array =>
+    joined(
+      parts.map((part) => part[key]),
+      given,
+      components,
+    );
+  const { body, ...cells } = joinedCells(parts);
+  const fractions = new Float64Array(body.length);
+  fractions.set(fluidFractions(fields));
+  return {
+    points: gather('coordinates', dim, 3),
+    ...cells,
+    pointData: [
+      { name: 'velocity', components: 3, values: gather('velocity', dim, 3) },
+      { name: 'pressure', components: 1, values: gather('pressure', 1, 1) },
+    ],
+    cellData: [
+      { name: 'body', components: 1, values: body },
+      { name: 'fluidFraction', components: 1, values: fractions },
+    ],
+  };
+}
+
+/** Arrays of `given` numbers a point, one after another, with zeros added to make `components` a point. */
+function joined(arrays: readonly Float64Array[], given: number, components: number): Float64Array {
+  const points = arrays.reduce((count, { length }) => count + length / given, 0);
+  const values = new Float64Array(points * components);
+  let at = 0;
+  for (const array of arrays) {
+    for (let start = 0; start < array.length; start += given, at += components) {
+      for (let k = 0; k < given; k++) values[at + k] = array[start + k];
+    }
+  }
+  return values;
+}
+
+function joinedCells(
+  parts: readonly Part[],
+): Pick<UnstructuredGrid, 'connectivity' | 'offsets' | 'types'> & { body: Int32Array } {
+  const cellCount = parts.reduce((count, { cells, order }) => count + cells.length / order.length, 0);
+  const connectivity = new Int32Array(parts.reduce((count, { cells }) => count + cells.length, 0));
+  const offsets = new Int32Array(cellCount);
+  const types = new Uint8Array(cellCount);
+  const body = new Int32Array(cellCount);
+  let [cell, at, firstPoint] = [0, 0, 0];
+  for (const part of parts) {
+    for (let start = 0; start < part.cells.length; start += part.order.length, cell++) {
+      for (const local of part.order) connectivity[at++] = firstPoint + part.cells[start + local];
+      offsets[cell] = at;
+      types[cell] = part.type;
+      body[cell] = part.body;
+    }
+    firstPoint += part.pressure.length;
+  }
+  return { connectivity, offsets, types, body };
+}
