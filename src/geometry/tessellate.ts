@@ -1,9 +1,12 @@
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
+import { LimitError } from '../support/errors.js';
 import { measureFacets } from './facets.js';
 import type { Shape } from './shapes.js';
 
 /** The fewest facets along a quarter circle. They keep the error of the geometry in a force near 1e-6. */
 const QUARTER_FACETS: Record<number, number> = { 2: 48, 3: 16 };
+
+const MOST_FACETS = 4_000_000;
 
 /** Joins two rings of vertices, each evenly spaced from angle zero, by a band of triangles. */
 function stitchRings(
@@ -31,6 +34,13 @@ function stitchRings(
 function inscribedCapsule(dim: number, length: number, quarter: number): Mesh {
   const step = Math.PI / 2 / quarter;
   const straight = Math.ceil(length / (2 * step) - 1e-6);
+  const facets = dim === 2 ? 4 * quarter + 2 * straight : 8 * quarter * (1.3 * quarter + straight);
+  if (facets > MOST_FACETS) {
+    throw new LimitError(
+      `A shape would need ${facets.toPrecision(2)} facets; the limit is ${MOST_FACETS}. It is too slender, ` +
+        'or the cells at it too small: check that all lengths use the same units.',
+    );
+  }
   const profile: [x: number, radius: number][] = [];
   for (let k = 0; k < quarter; k++) profile.push([-length / 2 - Math.cos(k * step), Math.sin(k * step)]);
   for (let k = 0; k < straight; k++) profile.push([length * (k / straight - 0.5), 1]);

@@ -1,11 +1,10 @@
 import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Mesh } from '../mesh/mesh.js';
 import { orientSurface } from '../mesh/orient.js';
 import { weld } from '../mesh/weld.js';
 import { FileError, ImmersaError, LimitError } from '../support/errors.js';
-import { invalid } from '../support/validate.js';
+import { localPath } from './local-path.js';
 import { parseStl } from './stl.js';
 
 const MEBIBYTE = 2 ** 20;
@@ -29,7 +28,7 @@ const SYSTEM_CAUSES = new Map<string | undefined, string>([
  * An open surface is read too, though it cannot bound a body.
  */
 export async function readMesh(path: string | URL): Promise<Mesh> {
-  const name = localPath(path);
+  const name = localPath('The argument of readMesh', path, unreadable);
   await checkFile(name).catch((error: unknown) => rethrow(name, error));
   const parse = PARSERS.get(extname(name).toLowerCase());
   if (!parse) {
@@ -48,19 +47,6 @@ export async function readMesh(path: string | URL): Promise<Mesh> {
     );
   }
   return orientSurface(mesh).mesh;
-}
-
-function localPath(path: string | URL): string {
-  const isUrl = path instanceof URL || (typeof path === 'string' && /^(?:file|https?):\/\//i.test(path));
-  if (!isUrl) {
-    if (typeof path === 'string' && path !== '') return path;
-    throw invalid('The argument of readMesh', 'a path or a file URL', path);
-  }
-  try {
-    return fileURLToPath(path);
-  } catch (cause) {
-    throw unreadable(String(path), 'it is not a local file. Download it and give its path.', { cause });
-  }
 }
 
 async function checkFile(name: string): Promise<void> {

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { FileError, ImmersaError } from '../support/errors.js';
-import { invalid } from '../support/validate.js';
+import { localPath } from './local-path.js';
 
 const NO_DIRECTORY = 'its directory does not exist. Create the directory, or correct the path.';
 const NO_PERMISSION =
@@ -26,15 +25,7 @@ function unwritable(name: string, reason: string, options?: ErrorOptions): FileE
 
 /** The first argument of a writer, which may be a `file:` URL, as a path. */
 export function outputPath(caller: string, path: string | URL): string {
-  if (path instanceof URL || (typeof path === 'string' && /^(?:file|https?):\/\//i.test(path))) {
-    try {
-      return fileURLToPath(path);
-    } catch (cause) {
-      throw unwritable(String(path), 'it is not a local file. Give a path.', { cause });
-    }
-  }
-  if (typeof path === 'string' && path !== '') return path;
-  throw invalid(`The first argument of ${caller}`, 'a path or a file URL', path);
+  return localPath(`The first argument of ${caller}`, path, unwritable);
 }
 
 /**

@@ -1,5 +1,13 @@
 import { InputError, LimitError } from '../support/errors.js';
-import { checkCount, checkFinite, checkOptions, checkVector, invalid, isList } from '../support/validate.js';
+import {
+  checkCount,
+  checkFinite,
+  checkOptions,
+  checkPositive,
+  checkVector,
+  invalid,
+  isList,
+} from '../support/validate.js';
 
 /** A box cut into cells by planes across each axis. */
 export interface GridMesh {
@@ -76,6 +84,10 @@ function checkAxis(planes: ArrayLike<number>, axis: number): Float64Array {
         'Sort the coordinates and remove repeated ones.',
     );
   }
+  checkPositive(
+    `The length of the domain along ${AXIS_NAMES[axis]}`,
+    checked[checked.length - 1] - checked[0],
+  );
   return checked;
 }
 

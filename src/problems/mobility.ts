@@ -6,6 +6,7 @@ import { clear, dot } from '../linalg/vector.js';
 import { FullyImplicitSolver, type SolveReport } from '../methods/fully-implicit.js';
 import { StokesSystem } from '../methods/stokes-system.js';
 import type { RigidBody } from '../solid/rigid-body.js';
+import { GeometryError } from '../support/errors.js';
 import { checkOptions, invalid } from '../support/validate.js';
 import { Monitor } from './progress.js';
 import { solverSettings } from './solver-options.js';
@@ -39,6 +40,12 @@ export interface MobilityResult {
 
 /** The inverse of a matrix with a positive diagonal, scaled first so that the units of its rows do not matter. */
 function scaledInverse(matrix: Matrix): Matrix {
+  if (!matrix.diag().every((entry) => entry > 0)) {
+    throw new GeometryError(
+      'unresolved-body',
+      'The cells are too large to let a body move between the walls. Use smaller cells around it.',
+    );
+  }
   const scales = matrix.diag().map((entry) => 1 / Math.sqrt(entry));
   const rescale = (square: Matrix): Matrix => square.mulRowVector(scales).mulColumnVector(scales);
   return rescale(inverse(rescale(matrix.clone())));

@@ -90,9 +90,19 @@ export function checkFinite(name: string, value: unknown): number {
   return value;
 }
 
+/** The method takes sixth powers of lengths, which must neither overflow nor underflow. */
+const LARGEST_SCALE = 1e32;
+
 export function checkPositive(name: string, value: unknown): number {
   if (typeof value !== 'number' || !Number.isFinite(value) || value <= 0) {
     throw invalid(name, 'a positive, finite number', value);
+  }
+  if (value < 1 / LARGEST_SCALE || value > LARGEST_SCALE) {
+    throw invalid(
+      name,
+      `between ${rounded(1 / LARGEST_SCALE)} and ${LARGEST_SCALE}; choose other units`,
+      value,
+    );
   }
   return value;
 }

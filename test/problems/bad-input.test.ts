@@ -165,6 +165,22 @@ test.each([
         bodies: [rigidBody({ shape: disk({ radius: 2.1 }) })],
       }),
   ],
+  ['invalid-value', /viscosity must be between 1e-32 and 1e\+32/, () => solve({ viscosity: 1e308 })],
+  [
+    'too-large',
+    /too slender/,
+    () => solve({ bodies: [rigidBody({ shape: capsule({ radius: 1, length: 1e9 }) })] }),
+  ],
+  [
+    'unresolved-body',
+    /cells are too large/,
+    () =>
+      mobility({
+        domain: box({ min: [-4, -4], max: [4, 4], cellSize: 8 }),
+        viscosity: 1,
+        bodies: [unitDisk()],
+      }),
+  ],
   ['too-large', /1000 x 1000 x 1000 cells.*too large for memory/, () => solve({ domain: cube(1, 1000) })],
   [
     'too-large',
