@@ -1,0 +1,83 @@
+import { execFile } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { note } from './checks.js';
+import type { Program } from './measure.js';
+
+const PYTHON = process.env.IMMERSA_PYTHON ?? '/usr/bin/python3';
+const ONE_THREAD = { OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
+
+export const NO_PEERS = note(
+  `No comparison was made: ${PYTHON} cannot import FEniCSx, PETSc and Gmsh. On Debian 12, run ` +
+    '`apt-get install python3-dolfinx python3-petsc4py python3-gmsh openmpi-bin`; bench/README.md says more.',
+);
+
+const inBench = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+/** The standard output of a program, which is started without a shell. */
+async function output(program: string, words: readonly string[]): Promise<string> {
+  const { stdout } = await promisify(execFile)(program, words, { env: { ...process.env, ...ONE_THREAD } });
+  return stdout;
+}
+
+/** The JSON objects that a program printed, one to a line, merged. Libraries may print other lines. */
+function reported<T>(stdout: string): T {
+  const lines = stdout.split('\n').filter((line) => line.startsWith('{'));
+  return Object.assign({}, ...lines.map((line) => JSON.parse(line)));
+}
+
+let compiled: Promise<unknown> | undefined;
+
+/**
+ * A function that a case exports, called in a fresh `node` process each time. The cases are compiled for it,
+ * so that no loader takes time or memory and `immersa` means the built package, as it does for a user.
+ */
+export function ours(caseUrl: string, exported: string, ...words: string[]): Program {
+  const module = new URL(`../dist/${basename(caseUrl, '.ts')}.js`, import.meta.url).href;
+  return async () => {
+    const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+    compiled ??= output(process.execPath, [compiler, '--project', inBench('tsconfig.programs.json')]);
+    await compiled;
+    return reported(
+      await output(process.execPath, [inBench('dist/support/call.js'), module, exported, ...words]),
+    );
+  };
+}
+
+/** What every peer prints. */
+interface PeerReport {
+  seconds: { total: number };
+  cpu_seconds: { total: number };
+  peak_mib: number;
+  dofs: number;
+}
+
+/** A script of `peers/`, or undefined if its libraries are not installed. `figures` reads what else it prints. */
+export async function peer<Report>(
+  script: string,
+  words: readonly string[],
+  figures: (report: Report) => Record<string, number>,
+): Promise<Program | undefined> {
+  try {
+    await output(PYTHON, ['-c', 'import dolfinx, petsc4py, gmsh']);
+  } catch {
+    return undefined;
+  }
+  return async () => {
+    const stdout = await output(PYTHON, [
+      inBench('support/peak_memory.py'),
+      inBench(`peers/${script}`),
+      ...words,
+    ]);
+    const report = reported<Report & PeerReport>(stdout);
+    return {
+      seconds: report.seconds.total,
+      cpuSeconds: report.cpu_seconds.total,
+      peakMiB: report.peak_mib,
+      unknowns: report.dofs,
+      ...figures(report),
+    };
+  };
+}
