@@ -1,3 +1,4 @@
+import { CellValues } from '../fem/cell-values.js';
 import type { GridSpace } from '../fem/grid-space.js';
 import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { boundsOf, diameterOf } from '../geometry/facets.js';
@@ -7,6 +8,8 @@ import { tessellate } from '../geometry/tessellate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { checkInside, placeSurface, poseOf } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
+import { GeometryError } from '../support/errors.js';
+import { describePoint } from '../support/validate.js';
 import type { SolidCells } from './body-cut.js';
 import { cutGrid } from './cut-grid.js';
 import { type MultiplierSpace, multiplierSpace } from './multiplier-space.js';
@@ -55,11 +58,30 @@ export function bodyFacets(name: string, space: GridSpace, state: RigidState): M
   };
   const outline = inside(tessellate(state.shape, space.dim, Infinity));
   if (state.shape.kind === 'mesh' || state.shape.kind === 'cuboid') return outline;
-  const finest = smallest(cellSizesAt(space, pose, outline.coordinates));
+  // A few very small cells should not set the facets of the whole body.
+  const sizes = cellSizesAt(space, pose, outline.coordinates).sort();
+  const finest = Math.max(sizes[0], sizes[sizes.length >> 1] / 3);
   return inside(tessellate(state.shape, space.dim, CURVED_FACET[space.dim] * finest));
 }
 
-export function immerse(space: GridSpace, state: RigidState, facets: Mesh): ImmersedBody {
+/** A surface that passes through itself counts some points as inside twice, or less than never. */
+function checkEnclosesOnce(name: string, space: GridSpace, { cells, cutCount, weights }: SolidCells): void {
+  const values = new CellValues(space, space.element.rule(2));
+  const count = weights.length / cutCount;
+  const total = (entries: Float64Array): number => entries.reduce((sum, entry) => sum + entry);
+  for (let index = 0; index < cutCount; index++) {
+    const share =
+      total(weights.subarray(index * count, (index + 1) * count)) /
+      total(values.moveTo(cells[index]).weights);
+    if (Math.abs(share - 0.5) < 0.5 + 1e-6) continue;
+    throw new GeometryError(
+      'invalid-surface',
+      `The surface of ${name} passes through itself near ${describePoint(values.pointAt(0))}. Repair the mesh, or unite its overlapping parts.`,
+    );
+  }
+}
+
+export function immerse(name: string, space: GridSpace, state: RigidState, facets: Mesh): ImmersedBody {
   const { dim } = space;
   const pose = poseOf(state);
   // A body smaller than a cell still needs enough facets to tell the multipliers apart.
@@ -75,6 +97,7 @@ export function immerse(space: GridSpace, state: RigidState, facets: Mesh): Imme
     surface,
     multipliers.patches.map(({ facetEnd }) => facetEnd),
   );
+  checkEnclosesOnce(name, space, cut.solid);
   const constraint = surfaceConstraint(space, multipliers, pose, cut.surface);
   return { state, pose, surface, multipliers, solid: cut.solid, constraint };
 }

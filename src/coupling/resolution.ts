@@ -1,49 +1,108 @@
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ClosedSurface } from '../geometry/closed-surface.js';
-import { type FacetMeasures, measureFacets } from '../geometry/facets.js';
+import { diameterOf, type FacetMeasures, measureFacets } from '../geometry/facets.js';
+import { meetingShifts } from '../solid/placement.js';
 import type { ImmersedBody } from './immersed-body.js';
 
-/** The most points of a body at which its thickness is probed. */
-const PROBES = 100;
+/** The points of a body, spread evenly over its area, at which thickness and gaps are probed. */
+const PROBES = 200;
 
 /** Wedges are thin next to their edges, so a body counts as thin only past this share of its surface. */
 const THIN_SHARE = 0.15;
 
-function thinShare(
-  space: TaylorHoodSpace,
-  surface: ClosedSurface,
-  { areas, area, centroids, normals }: FacetMeasures,
-): number {
-  const { dim } = space;
-  let [passed, probes, thin] = [0, 0, 0];
-  for (let facet = 0; facet < areas.length; facet++) {
-    passed += areas[facet];
-    if (passed < ((probes + 0.5) * area) / PROBES) continue;
-    const point = [...centroids.subarray(dim * facet, dim * (facet + 1))];
-    const inward = point.map((_, axis) => -normals[dim * facet + axis]);
-    const reach = 0.99 * space.cellSizeAt(point);
-    const weight = Math.max(1, Math.floor((passed / area) * PROBES + 0.5) - probes);
-    if (surface.freePath(point, inward, reach) < reach) thin += weight;
-    probes += weight;
-  }
-  return thin / probes;
+/** The narrowest gap, in cells, whose lubrication flow the elements can hold. */
+const NARROWEST_GAP = 0.4;
+
+const REMEDY = 'Use smaller cells around it.';
+
+interface Probe {
+  readonly point: number[];
+  readonly normal: number[];
+  readonly cellSize: number;
 }
 
-/** Warnings about bodies that the mesh is too coarse for. */
-export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
-  return bodies.flatMap(({ surface }, index) => {
-    const measures = measureFacets(surface.mesh);
-    const share = thinShare(space, surface, measures);
-    const remedy = 'Use smaller cells around it.';
-    if (share > THIN_SHARE) {
-      return (
-        `bodies[${index}] is thinner than a cell over ${Math.round(100 * share)}% of its surface, where the ` +
-        `error falls only in proportion to the cell size. ${remedy}`
-      );
+function probesOf(space: TaylorHoodSpace, { areas, area, centroids, normals }: FacetMeasures): Probe[] {
+  const { dim } = space;
+  const probes: Probe[] = [];
+  for (let facet = 0, passed = 0; facet < areas.length; facet++) {
+    passed += areas[facet];
+    while (passed > ((probes.length + 0.5) * area) / PROBES) {
+      const [point, normal] = [centroids, normals].map((all) => [
+        ...all.subarray(dim * facet, dim * (facet + 1)),
+      ]);
+      probes.push({ point, normal, cellSize: space.cellSizeAt(point) });
     }
-    const cells = (space.dim * measures.volume) / measures.area / space.cellSizeAt(measures.centroids);
-    return cells < 0.99
-      ? `bodies[${index}] has less than one cell per radius, so expect errors of several percent. ${remedy}`
-      : [];
+  }
+  return probes;
+}
+
+function sizeWarning(
+  surface: ClosedSurface,
+  { volume, area }: FacetMeasures,
+  probes: readonly Probe[],
+): string | undefined {
+  const cellSize = probes.reduce((sum, probe) => sum + probe.cellSize, 0) / probes.length;
+  const thin = probes.filter(
+    ({ point, normal, cellSize: size }) =>
+      surface.freePath(
+        point,
+        normal.map((entry) => -entry),
+        0.99 * size,
+      ) <
+      0.99 * size,
+  );
+  if (thin.length > THIN_SHARE * probes.length) {
+    const effect =
+      diameterOf(surface.bounds) < 2 * cellSize
+        ? 'and so small that its forces and torques may be wrong many times over'
+        : 'where the error falls only in proportion to the cell size';
+    return `is thinner than a cell over ${Math.round((100 * thin.length) / probes.length)}% of its surface, ${effect}`;
+  }
+  const radius = (surface.mesh.spaceDim * volume) / area;
+  return radius < 0.99 * cellSize
+    ? 'has less than one cell per radius, so expect errors of ten percent or more'
+    : undefined;
+}
+
+function facesNarrowGap(
+  space: TaylorHoodSpace,
+  own: ClosedSurface,
+  all: readonly ClosedSurface[],
+  probes: readonly Probe[],
+): boolean {
+  const margin = NARROWEST_GAP * Math.max(...probes.map(({ cellSize }) => cellSize));
+  const near = { min: own.bounds.min.map((x) => x - margin), max: own.bounds.max.map((x) => x + margin) };
+  const neighbours = all.flatMap((other) =>
+    meetingShifts(other.bounds, near, space.periods)
+      .filter((shift) => other !== own || shift.some(Boolean))
+      .map((shift) => ({ other, shift })),
+  );
+  return probes.some(({ point, normal, cellSize }) => {
+    const ahead = point.map((x, axis) => x + NARROWEST_GAP * cellSize * normal[axis]);
+    return (
+      space.locate(ahead).length === 0 ||
+      neighbours.some(({ other, shift }) => other.contains(ahead.map((x, axis) => x + shift[axis])))
+    );
   });
+}
+
+/** Warnings about bodies, and gaps beside them, that the mesh is too coarse for. */
+export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
+  const surfaces = bodies.map(({ surface }) => surface);
+  const warnings: string[] = [];
+  const crowded: number[] = [];
+  for (const [index, surface] of surfaces.entries()) {
+    const measures = measureFacets(surface.mesh);
+    const probes = probesOf(space, measures);
+    const warning = sizeWarning(surface, measures, probes);
+    if (warning) warnings.push(`bodies[${index}] ${warning}. ${REMEDY}`);
+    if (facesNarrowGap(space, surface, surfaces, probes)) crowded.push(index);
+  }
+  if (crowded.length > 0) {
+    const others = crowded.length > 1 ? `, like ${crowded.length - 1} more,` : '';
+    warnings.push(
+      `bodies[${crowded[0]}]${others} is less than half a cell from a wall or a body, so the resistance of that gap is not resolved. ${REMEDY}`,
+    );
+  }
+  return warnings;
 }

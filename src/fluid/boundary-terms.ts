@@ -9,7 +9,7 @@ import { addCellLoad } from './load.js';
 
 type FacetVisitor = (boundary: ConditionedBoundary, cell: number, facet: number, values: FacetValues) => void;
 
-function forEachFacet(
+export function forEachFacet(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
   kinds: readonly ConditionedBoundary['kind'][],
@@ -25,7 +25,7 @@ function forEachFacet(
   }
 }
 
-function normalPart({ normals }: FacetValues, point: number, vector: ArrayLike<number>): number {
+export function normalPart({ normals }: FacetValues, point: number, vector: ArrayLike<number>): number {
   let sum = 0;
   for (let axis = 0; axis < vector.length; axis++)
     sum += vector[axis] * normals[point * vector.length + axis];
@@ -85,7 +85,7 @@ export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
 
 /**
  * Refuses boundary velocities whose net flux into a closed domain is more than their interpolation explains.
- * Returns the net flux that remains, as a share of the flux through the boundary in either direction.
+ * Returns the net flux that interpolation adds or loses, as a share of the flux in either direction.
  */
 export function checkNetFlux(
   space: TaylorHoodSpace,
@@ -95,7 +95,7 @@ export function checkNetFlux(
   const { dim, element, velocityCount } = space;
   const interpolated = new Float64Array(dim);
   let [net, netInterpolated, gross, doubt, rounding] = [0, 0, 0, 0, 0];
-  forEachFacet(space, boundaries, ['velocity'], 3, ({ value }, cell, facet, values) => {
+  forEachFacet(space, boundaries, ['velocity'], 5, ({ value }, cell, facet, values) => {
     const { size, values: shapes } = values.velocity;
     let [flux, fluxInterpolated] = [0, 0];
     for (let point = 0; point < values.count; point++) {
@@ -116,31 +116,16 @@ export function checkNetFlux(
     netInterpolated += fluxInterpolated;
     doubt += 2 * Math.abs(flux - fluxInterpolated);
   });
-  if (Math.abs(net) > rounding + Math.min(1e-4 * gross + doubt, 0.3 * gross)) {
+  const open = isOpen(boundaries);
+  if (!open && Math.abs(net) > rounding + Math.min(1e-4 * gross + doubt, 0.3 * gross)) {
     throw new InputError(
       'net-inflow',
       `The boundary velocities give a net ${net < 0 ? 'inflow' : 'outflow'} of ${rounded(Math.abs(net))}, but the domain is ` +
         "closed and the fluid incompressible. Balance them, or give one boundary 'outflow' or a traction.",
     );
   }
-  return Math.abs(netInterpolated) > rounding ? Math.abs(netInterpolated) / (gross + doubt) : 0;
-}
-
-/**
- * The pressure that the tractions share. It moves nothing, so it is left out of the solve and added back:
- * otherwise an ambient pressure would swamp the residual that the tolerance refers to.
- */
-export function ambientPressure(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[]): number {
-  if (boundaries.some(({ kind }) => kind === 'outflow')) return 0;
-  let [area, mean] = [0, 0];
-  forEachFacet(space, boundaries, ['traction'], 3, ({ value }, _cell, _facet, values) => {
-    for (let point = 0; point < values.count; point++) {
-      area += values.weights[point];
-      mean +=
-        (values.weights[point] / area) * (-normalPart(values, point, value(values.pointAt(point))) - mean);
-    }
-  });
-  return mean;
+  const missed = Math.abs(netInterpolated - (open ? net : 0));
+  return missed > rounding ? missed / Math.max(gross, missed) : 0;
 }
 
 /** Adds ∫ (t + p₀n)·v over the boundaries with a given traction t, for the ambient pressure p₀. */

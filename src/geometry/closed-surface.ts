@@ -43,6 +43,23 @@ export class ClosedSurface {
     return crossings % 2 === 1;
   }
 
+  /** One vertex of each set of facets that vertices join. */
+  vertexOfEachPart(): number[][] {
+    const { spaceDim: dim, coordinates, cells } = this.mesh;
+    const parents = new Int32Array(coordinates.length / dim).map((_, node) => node);
+    const root = (start: number): number => {
+      let node = start;
+      for (; parents[node] !== node; node = parents[node]) parents[node] = parents[parents[node]];
+      return node;
+    };
+    for (let corner = 0; corner < cells.length; corner++)
+      parents[root(cells[corner])] = root(cells[corner - (corner % dim)]);
+    return Array.from(
+      parents.filter((parent, node) => parent === node),
+      (node) => [...coordinates.subarray(dim * node, dim * (node + 1))],
+    );
+  }
+
   /** A point at which an edge of `other`, moved by `shift`, touches this surface. */
   contactWith(other: ClosedSurface, shift: readonly number[]): number[] | undefined {
     const { spaceDim: dim, coordinates, cells } = other.mesh;

@@ -1,5 +1,6 @@
 import type { Mesh } from '../mesh/mesh.js';
-import { checkOptions, checkPositive, checkVector } from '../support/validate.js';
+import { closedSurface } from '../mesh/orient.js';
+import { checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
 
 /** A shape given by its dimensions, centred on the origin of its frame. It is faceted to suit the fluid mesh. */
 export type BuiltInShape =
@@ -61,4 +62,20 @@ export function capsule(options: { radius: number; length: number }): BuiltInSha
   checkOptions('capsule', options, ['radius', 'length']);
   const radius = checkPositive('capsule: radius', options.radius);
   return { kind: 'capsule', radius, length: checkPositive('capsule: length', options.length) };
+}
+
+/** A checked copy of a shape. A mesh comes back closed and facing outward. */
+export function checkedShape(name: string, shape: Shape): Shape {
+  switch (shape?.kind) {
+    case 'ellipsoid':
+      return (shape.semiAxes?.length === 2 ? ellipse : ellipsoid)({ semiAxes: shape.semiAxes });
+    case 'cuboid':
+      return cuboid({ size: shape.size });
+    case 'capsule':
+      return capsule({ radius: shape.radius, length: shape.length });
+    case 'mesh':
+      return closedSurface(shape);
+    default:
+      throw invalid(name, 'a shape such as sphere({ radius: 1 }), or a mesh from readMesh', shape);
+  }
 }

@@ -31,9 +31,10 @@ function stitchRings(
 }
 
 /** A capsule of unit radius along x, with its vertices on the exact surface. Zero length gives a sphere. */
-function inscribedCapsule(dim: number, length: number, quarter: number): Mesh {
+function inscribedCapsule(dim: number, length: number, edge: number): Mesh {
+  const quarter = Math.max(QUARTER_FACETS[dim], Math.ceil(Math.PI / 2 / edge - 1e-6));
   const step = Math.PI / 2 / quarter;
-  const straight = Math.ceil(length / (2 * step) - 1e-6);
+  const straight = length > 0 ? Math.max(1, Math.ceil(length / edge - 1e-6)) : 0;
   const facets = dim === 2 ? 4 * quarter + 2 * straight : 8 * quarter * (1.3 * quarter + straight);
   if (facets > MOST_FACETS) {
     throw new LimitError(
@@ -72,8 +73,7 @@ function inscribedCapsule(dim: number, length: number, quarter: number): Mesh {
  * force too small by the square of their size, so each vertex moves out by the mean gap of its facets.
  */
 function unitCapsule(dim: number, length: number, edge: number): Mesh {
-  const quarter = Math.max(QUARTER_FACETS[dim], Math.ceil(Math.PI / 2 / edge - 1e-6));
-  const surface = inscribedCapsule(dim, length, quarter);
+  const surface = inscribedCapsule(dim, length, edge);
   const { coordinates, cells } = surface;
   const { areas } = measureFacets(surface);
   const nearestOnAxis = (x: number): number => Math.min(Math.max(x, -length / 2), length / 2);

@@ -4,6 +4,7 @@ import { fgmres, gmres } from '../linalg/gmres.js';
 import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/krylov.js';
 import { minres } from '../linalg/minres.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
+import { InputError } from '../support/errors.js';
 import { driftModes, type NullMode, pressureMode } from './null-modes.js';
 import { stokesPreconditioner } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
@@ -45,6 +46,12 @@ export class FullyImplicitSolver {
   constructor(workspace: Workspace, system: StokesSystem, settings: SolverSettings) {
     const { size } = system;
     const symmetric = settings.krylov === 'minres';
+    if (symmetric && !system.symmetric) {
+      throw new InputError(
+        'invalid-value',
+        "solver.krylov cannot be 'minres' here: where an 'outflow' boundary meets one with a traction, the system is not symmetric. Use 'fgmres'.",
+      );
+    }
     const precision = settings.krylov === 'fgmres' ? 'single' : 'double';
     const { inverse, diagonal, pressureVolumes } = stokesPreconditioner(workspace, system, {
       definite: symmetric,
@@ -87,7 +94,7 @@ export class FullyImplicitSolver {
 
   /**
    * Solves for the given `load`, to which a balancing force is added if the domain needs one.
-   * On entry `solution` holds the values of the fixed unknowns, and zero elsewhere.
+   * On entry `solution` holds the values of the fixed unknowns, and a starting guess for the others.
    */
   async solve(
     load: Float64Array,

@@ -1,7 +1,7 @@
 import { solidLoads } from '../coupling/solid-load.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
-import { isOpen } from '../fluid/boundary-terms.js';
+import { forEachFacet, isOpen } from '../fluid/boundary-terms.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { diameterOf } from '../geometry/facets.js';
 import { rigidMode, rigidModeCount } from '../geometry/pose.js';
@@ -117,23 +117,23 @@ export function checkHeld(
     restrain((mode) => rigidMode(dim, mode, axis, offset));
   };
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  for (const { facets, kind } of boundaries) {
-    if (kind === 'outflow')
-      for (let turn = dim; turn < modes; turn++) restrain((mode) => Number(mode === turn));
-    for (let at = 0; at < facets.length; at += 2) {
-      for (const local of element.facets[facets[at + 1]].velocityNodes) {
-        const node = space.velocityNodes[facets[at] * element.velocity.size + local];
-        space.map(facets[at], element.velocity.nodes, dim * local, point, jacobian);
-        for (let axis = 0; axis < dim; axis++)
-          if (fixedVelocities[axis * space.velocityCount + node]) holdPoint(point, axis);
-      }
+  // A rigid motion has ∂u/∂n = Ω × n, which an outflow resists, and which must vanish along a period.
+  const holdDirection = (direction: ArrayLike<number>): void => {
+    for (let axis = 0; axis < dim; axis++)
+      restrain((mode) => (mode < dim ? 0 : rigidMode(dim, mode, axis, direction)));
+  };
+  forEachFacet(space, boundaries, ['outflow', 'free-slip'], 1, ({ kind }, cell, facet, { normals }) => {
+    if (kind === 'outflow') holdDirection(normals);
+    for (const local of element.facets[facet].velocityNodes) {
+      const node = space.velocityNodes[cell * element.velocity.size + local];
+      space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
+      for (let axis = 0; axis < dim; axis++)
+        if (fixedVelocities[axis * space.velocityCount + node]) holdPoint(point, axis);
     }
-  }
+  });
   for (const [along, period] of space.periods.entries()) {
     if (period === 0) continue;
-    const step = space.periods.map((_, axis) => Number(axis === along));
-    for (let axis = 0; axis < dim; axis++)
-      restrain((mode) => (mode < dim ? 0 : rigidMode(dim, mode, axis, step)));
+    holdDirection(space.periods.map((_, axis) => Number(axis === along)));
     restrain((mode) => Number(mode === along));
   }
   for (const { prescribed, position } of bodies) {

@@ -7,11 +7,11 @@ import type { FluidOperator } from '../fluid/fluid-operator.js';
 import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
 import { addSolidDivergence } from '../fluid/pressure-terms.js';
 import { rigidModeCount } from '../geometry/pose.js';
-import type { Workspace } from '../kernels/arena.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import { SparseMatrix } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
-import { clear, clearEntries } from '../linalg/vector.js';
+import { clear, clearEntries, norm } from '../linalg/vector.js';
 
 /**
  * How bodies are tied to the fluid. Both use a multiplier on the surface. `'sharp'` takes the fictitious fluid
@@ -109,6 +109,22 @@ export class StokesSystem implements LinearOperator {
     this.pressurePenalty.addProduct(-1, lambda, lambdaRows);
     this.balance.addProduct(1, lambda, y.subarray(motion));
     this.balance.addTransposedProduct(1, x.subarray(motion), lambdaRows);
+  }
+
+  /** False if the outflow term makes the operator unsymmetric on the free unknowns. */
+  get symmetric(): boolean {
+    const { outflow } = this;
+    if (!outflow) return true;
+    return withWorkspace((workspace) => {
+      const [x, product] = [0, 1].map(() => workspace.float64(this.layout.pressure));
+      for (let unknown = 0; unknown < x.length; unknown++) x[unknown] = Math.sin(unknown);
+      clearEntries(this.fixedVelocity, x);
+      outflow.addProduct(1, x, product);
+      const size = norm(product);
+      outflow.addTransposedProduct(-1, x, product);
+      clearEntries(this.fixedVelocity, product);
+      return norm(product) <= 1e-9 * size;
+    });
   }
 
   /** y −= Gᵀλ, in the rows of free velocities. */

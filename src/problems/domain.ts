@@ -7,7 +7,7 @@ import { gridAround, type Region } from '../mesh/region.js';
 import { checkInside, placeSurface, poseOf } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError, LimitError } from '../support/errors.js';
-import { checkPositive, invalid } from '../support/validate.js';
+import { checkPositive, invalid, rounded } from '../support/validate.js';
 
 export type Domain = GridMesh | Region;
 
@@ -16,6 +16,9 @@ const LEAST_BYTES_PER_UNKNOWN = 256;
 
 /** Fast diagonalisation takes dense eigenvectors along each axis. */
 const MOST_CELLS_ALONG_AXIS = 2048;
+
+const STEEPEST_GRADING = 1000;
+const WIDEST_RANGE = 1e8;
 
 /** Default cells across the radius of the smallest body, and across a region without bodies. */
 const CELLS_PER_RADIUS: Record<number, number> = { 2: 8, 3: 3 };
@@ -46,6 +49,26 @@ function checkFitsInMemory(grid: GridMesh): void {
   if (axis >= 0) {
     throw new LimitError(
       `The grid has ${cells[axis]} cells along ${AXIS_NAMES[axis]}; the limit is ${MOST_CELLS_ALONG_AXIS}. ${remedy}`,
+    );
+  }
+}
+
+/** Rounding stalls the solver on cells much thinner than their neighbours, or than the domain. */
+function checkGrading(grid: GridMesh): void {
+  for (const [axis, planes] of grid.axes.entries()) {
+    const widths = planes.subarray(1).map((plane, index) => plane - planes[index]);
+    const length = planes[widths.length] - planes[0];
+    const index = widths.findIndex(
+      (width, at) =>
+        width * STEEPEST_GRADING < Math.max(widths[at - 1] ?? 0, widths[at + 1] ?? 0) ||
+        width * WIDEST_RANGE < length,
+    );
+    if (index < 0) continue;
+    throw new InputError(
+      'invalid-value',
+      `The cell at ${AXIS_NAMES[axis]} = ${rounded(planes[index])} is only ${rounded(widths[index])} wide. No cell may be ` +
+        `${STEEPEST_GRADING} times thinner than its neighbour, or ${WIDEST_RANGE.toExponential()} times thinner than the domain. ` +
+        'Remove planes that nearly coincide, or use a smaller domain.',
     );
   }
 }
@@ -91,5 +114,6 @@ export function spaceOfDomain(
       ? gridMesh({ axes: domain.axes, periodic: domain.periodic })
       : gridRegion(domain, bodies, cellSize);
   checkFitsInMemory(grid);
+  checkGrading(grid);
   return new GridSpace(grid);
 }

@@ -38,7 +38,7 @@ export class Flow {
     const { dim, grid } = fields.space;
     const angular = (rates: readonly number[]): Angular => (dim === 2 ? rates[2] : rates.slice(3));
     fieldsOfFlows.set(this, fields);
-    this.mesh = grid;
+    this.mesh = structuredClone(grid);
     this.report = report;
     this.bodies = fields.bodies.map(({ state }, body) => ({
       position: [...state.position],

@@ -1,15 +1,11 @@
 import { solidLoads } from '../coupling/solid-load.js';
 import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
-import {
-  addTractionLoad,
-  ambientPressure,
-  checkNetFlux,
-  fixedVelocities,
-  isOpen,
-} from '../fluid/boundary-terms.js';
+import { addTractionLoad, checkNetFlux, fixedVelocities, isOpen } from '../fluid/boundary-terms.js';
+import { ambientPressure, hydrostaticPressure } from '../fluid/hydrostatics.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
+import { clearEntries } from '../linalg/vector.js';
 import { FullyImplicitSolver } from '../methods/fully-implicit.js';
 import { checkHeld } from '../methods/null-modes.js';
 import { StokesSystem } from '../methods/stokes-system.js';
@@ -27,28 +23,39 @@ export interface StokesOptions extends ProblemOptions {
   boundary?: BoundaryConditions;
 }
 
-/** A mismatch of boundary fluxes above this share of the total is worth a warning. */
-const NOTABLE_LEAK = 1e-3;
+/** A mismatch of fluxes or forces above this share of the total is worth a warning. */
+const NOTABLE_LEAK = 3e-3;
 
-function addForce(system: StokesSystem, force: VectorFunction, load: Float64Array): void {
-  const { space, bodies, coupling } = system.problem;
-  addVolumeLoad(system.region, force, load);
+/** The net force along each axis, for a velocity vector of loads. */
+function netForce({ problem }: StokesSystem, load: Float64Array): number[] {
+  const { periods, velocityCount } = problem.space;
+  return periods.map((_, axis) =>
+    load.subarray(axis * velocityCount, (axis + 1) * velocityCount).reduce((sum, entry) => sum + entry, 0),
+  );
+}
+
+/** Adds a force density to the load, and starts the solution from the pressure that its mean would cause at rest. */
+function addForce(
+  system: StokesSystem,
+  force: VectorFunction,
+  load: Float64Array,
+  solution: Float64Array,
+): void {
+  const { space, bodies, coupling, boundaries } = system.problem;
+  const volume = addVolumeLoad(system.region, force, load);
+  const mean = netForce(system, load).map((net) => net / volume);
+  solution.set(hydrostaticPressure(space, boundaries, mean), system.layout.pressure);
+  clearEntries(system.fixed, solution);
   if (coupling === 'sharp') return;
   // The force also acts on the fictitious fluid, which passes it on to the body; take that back out.
   for (const [mode, share] of solidLoads(space, bodies, force).entries())
     load[system.layout.motion + mode] -= share;
 }
 
-/** The net force along each axis as a share of all the force applied, for a velocity vector of loads. */
+/** The net force on the fluid along each axis, as a share of all the force applied. */
 function imbalance(system: StokesSystem, load: Float64Array): number[] {
-  const { dim, velocityCount } = system.problem.space;
   const total = load.subarray(0, system.layout.pressure).reduce((sum, entry) => sum + Math.abs(entry), 0);
-  return Array.from({ length: dim }, (_, axis) => {
-    const net = load
-      .subarray(axis * velocityCount, (axis + 1) * velocityCount)
-      .reduce((sum, entry) => sum + entry, 0);
-    return Math.abs(net) / (total || 1);
-  });
+  return netForce(system, load).map((net) => Math.abs(net) / (total || 1));
 }
 
 /** Solves −div σ = f, div u = 0, with σ = −pI + 2μD(u), around any number of rigid bodies. */
@@ -61,12 +68,12 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
   const boundaries = conditionedBoundaries(space, options.boundary ?? {});
   const { fixed, values } = fixedVelocities(space, boundaries);
   checkHeld(space, boundaries, fixed, states);
-  const leak = isOpen(boundaries) ? 0 : checkNetFlux(space, boundaries, values);
+  const leak = checkNetFlux(space, boundaries, values);
   const { bodies, warnings } = await immerseBodies(space, states, monitor);
   if (leak > NOTABLE_LEAK) {
     warnings.push(
-      `On this mesh the boundary velocities miss balance by ${(100 * leak).toPrecision(2)}% of their flux, which was ` +
-        'spread over the domain. Refine the mesh where they vary quickly.',
+      `The mesh misses ${(100 * leak).toPrecision(3)}% of the flux of the boundary velocities. ` +
+        'Refine it where they vary quickly.',
     );
   }
 
@@ -84,10 +91,10 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     const ambient = ambientPressure(space, boundaries);
     const load = workspace.float64(system.size);
     load.set(external, layout.motion);
-    if (force) addForce(system, force, load);
+    const solution = workspace.float64(system.size);
+    if (force) addForce(system, force, load, solution);
     addTractionLoad(space, boundaries, ambient, load);
     const unbalanced = imbalance(system, load);
-    const solution = workspace.float64(system.size);
     solution.set(values);
     solution.set(
       states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)),

@@ -3,7 +3,7 @@ import { resolutionWarnings } from '../coupling/resolution.js';
 import type { GridSpace } from '../fem/grid-space.js';
 import type { Coupling } from '../methods/stokes-system.js';
 import { checkApart, placeSurface, poseOf } from '../solid/placement.js';
-import { type RigidBody, type RigidState, rigidState } from '../solid/rigid-body.js';
+import { type RigidBody, type RigidState, rigidBody, rigidState } from '../solid/rigid-body.js';
 import { checkChoice, checkPositive, invalid } from '../support/validate.js';
 import { type Domain, dimensionOfDomain, spaceOfDomain } from './domain.js';
 import type { Monitor, ProgressOptions } from './progress.js';
@@ -63,7 +63,9 @@ export function checkProblem(options: ProblemOptions): CheckedProblem {
   if (!Array.isArray(bodies)) throw invalid('bodies', 'an array, even for one body', bodies);
   const states = Array.from(bodies as readonly RigidBody[], (body, index) => {
     if (body?.kind !== 'rigid') throw invalid(`bodies[${index}]`, 'the result of rigidBody({ shape })', body);
-    return rigidState(`bodies[${index}]`, body, dim);
+    // A body is plain data, which may have been copied with changes since it was made.
+    const { kind: _kind, ...given } = body;
+    return rigidState(`bodies[${index}]`, rigidBody(given), dim);
   });
   return { space: spaceOfDomain(domain, states, options.cellSize), viscosity, coupling, states };
 }
@@ -82,7 +84,7 @@ export async function immerseBodies(
   );
   const bodies: ImmersedBody[] = [];
   for (const [index, state] of states.entries()) {
-    bodies.push(immerse(space, state, facets[index]));
+    bodies.push(immerse(`bodies[${index}]`, space, state, facets[index]));
     await monitor.report({ stage: 'setup', fraction: 0 });
   }
   return { bodies, warnings: resolutionWarnings(space, bodies) };

@@ -7,7 +7,8 @@ import { GeometryError } from '../support/errors.js';
 import { describePoint, rounded } from '../support/validate.js';
 import type { RigidState } from './rigid-body.js';
 
-const SAMPLED_VERTICES = 200;
+/** Farther out, rounding would blur where a body lies in its cell. */
+const MOST_PERIODS_AWAY = 1e6;
 
 export function poseOf(body: RigidState): Pose {
   return { position: body.position, rotation: rotationMatrix(body.orientation) };
@@ -29,6 +30,12 @@ export function checkInside(name: string, body: Bounds, domain: Bounds, periods:
         'outside-domain',
         `${name} touches or lies outside the domain: it ${span}, and the domain ${rounded(low)} to ` +
           `${rounded(high)}. Change its position or enlarge the domain, and check that both use the same units.`,
+      );
+    }
+    if (period > 0 && Math.abs(body.min[axis] - low) > MOST_PERIODS_AWAY * period) {
+      throw new GeometryError(
+        'outside-domain',
+        `${name} ${span}, over a million periods from the domain. Move it back by whole periods.`,
       );
     }
     if (period > 0 && body.max[axis] - body.min[axis] > 4 * period) {
@@ -64,12 +71,10 @@ function intrusion(
   second: ClosedSurface,
   shift: readonly number[],
 ): number[] | undefined {
-  const { coordinates, cells } = second.mesh;
-  const dim = shift.length;
-  // Without contact, each connected part is wholly in or out, so a sample of the vertices is enough.
-  for (let corner = 0; corner < cells.length; corner += Math.ceil(cells.length / SAMPLED_VERTICES)) {
-    const vertex = shift.map((step, axis) => coordinates[dim * cells[corner] + axis] + step);
-    if (first.contains(vertex)) return vertex;
+  // Without contact, each connected part is wholly in or out.
+  for (const vertex of second.vertexOfEachPart()) {
+    const moved = vertex.map((x, axis) => x + shift[axis]);
+    if (first.contains(moved)) return moved;
   }
   return first.contactWith(second, shift);
 }

@@ -1,7 +1,6 @@
-import { dimensionOf, type Shape } from '../geometry/shapes.js';
-import { closedSurface } from '../mesh/orient.js';
+import { checkedShape, dimensionOf, type Shape } from '../geometry/shapes.js';
 import { InputError } from '../support/errors.js';
-import { checkFinite, checkOptions, checkVector, invalid } from '../support/validate.js';
+import { checkFinite, checkOptions, checkVector, invalid, isList } from '../support/validate.js';
 
 /** An orientation, angular velocity or torque: a number in 2D, an array in 3D. */
 export type Angular = number | readonly number[];
@@ -36,8 +35,6 @@ export interface RigidState {
   readonly prescribed: readonly (number | undefined)[];
   readonly load: readonly number[];
 }
-
-const SHAPE_KINDS: readonly unknown[] = ['ellipsoid', 'cuboid', 'capsule', 'mesh'];
 
 function checkAngular(name: string, value: Angular, dim: number): number[] {
   if (dim === 3) return checkVector(name, value, 3);
@@ -95,14 +92,7 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
     'force',
     'torque',
   ]);
-  const { shape, ...rest } = options;
-  if (!SHAPE_KINDS.includes(shape?.kind)) {
-    throw invalid(
-      'rigidBody: shape',
-      'a shape such as sphere({ radius: 1 }), or a mesh from readMesh',
-      shape,
-    );
-  }
+  const shape = checkedShape('rigidBody: shape', options.shape);
   for (const [load, motion] of [
     ['force', 'velocity'],
     ['torque', 'angularVelocity'],
@@ -117,13 +107,13 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
   const dim = dimensionOf(shape) ?? (options.position ?? options.velocity ?? options.force)?.length;
   if (dim === 2 || dim === 3) rigidState('rigidBody', options, dim);
   // Copies, so that arrays reused in a loop do not change bodies already made.
-  const copies = Object.entries(rest).map(([key, value]) => [
+  const copies = Object.entries(options).map(([key, value]) => [
     key,
-    typeof value === 'object' && value ? Array.from(value) : value,
+    isList(value) ? Array.from(value) : value,
   ]);
   return {
     kind: 'rigid',
     ...Object.fromEntries(copies),
-    shape: shape.kind === 'mesh' ? closedSurface(shape) : shape,
+    shape,
   };
 }

@@ -15,7 +15,7 @@ const planes = [-3, -2, -1, -0.5, 0, 0.3, 1, 1.5, 3];
 function place(dim, options, periodic) {
   const space = new GridSpace(gridMesh({ axes: Array(dim).fill(planes), periodic }));
   const state = rigidState('body', rigidBody(options), dim);
-  return { space, body: immerse(space, state, bodyFacets('body', space, state)) };
+  return { space, body: immerse('body', space, state, bodyFacets('body', space, state)) };
 }
 
 const share = fc.integer({ min: -100, max: 100 }).map((value) => value / 100);

@@ -32,7 +32,7 @@ function systemOf(workspace, dim, { boundary = {}, periodic, coupling = 'sharp',
     rigidBody({ shape, orientation: dim === 2 ? 0.4 : [1, 0.2, 0.3, 0.1] }),
     dim,
   );
-  const bodies = withBody ? [immerse(space, state, bodyFacets('body', space, state))] : [];
+  const bodies = withBody ? [immerse('body', space, state, bodyFacets('body', space, state))] : [];
   const boundaries = conditionedBoundaries(space, boundary);
   const { fixed } = fixedVelocities(space, boundaries);
   return new StokesSystem(workspace, {

@@ -13,6 +13,7 @@ import {
   sphere,
 } from 'immersa';
 import { expect, test } from 'vitest';
+import { meshOf } from '../mesh/surfaces.js';
 
 const square = (options) => boxMesh({ min: [-2, -2], max: [2, 2], cells: [8, 8], ...options });
 const unitDisk = (options) => rigidBody({ shape: disk({ radius: 1 }), ...options });
@@ -21,6 +22,13 @@ const solve = (options) => solveStokes({ domain: square(), viscosity: 1, onProgr
 const bar = (orientation) => rigidBody({ shape: cuboid({ size: [3, 0.2] }), orientation });
 const cube = (side, cells) =>
   boxMesh({ min: [-side, -side, -side], max: [side, side, side], cells: [cells, cells, cells] });
+const outlined = (...loops) => {
+  const points = loops.flat();
+  const segments = loops.flatMap((loop) =>
+    loop.map((point, index) => [point, loop[(index + 1) % loop.length]].map((end) => points.indexOf(end))),
+  );
+  return rigidBody({ shape: meshOf(points, segments) });
+};
 
 test.each([
   ['invalid-value', /viscosity must be a positive.*NaN/, () => solve({ viscosity: Number.NaN })],
@@ -167,8 +175,8 @@ test.each([
   ],
   ['invalid-value', /viscosity must be between 1e-32 and 1e\+32/, () => solve({ viscosity: 1e308 })],
   [
-    'too-large',
-    /too slender/,
+    'outside-domain',
+    /touches or lies outside/,
     () => solve({ bodies: [rigidBody({ shape: capsule({ radius: 1, length: 1e9 }) })] }),
   ],
   [
@@ -179,6 +187,86 @@ test.each([
         domain: box({ min: [-4, -4], max: [4, 4], cellSize: 8 }),
         viscosity: 1,
         bodies: [unitDisk()],
+      }),
+  ],
+  [
+    'invalid-value',
+    /semiAxes\[0\] must be a positive/,
+    () => unitDisk({ shape: { kind: 'ellipsoid', semiAxes: [-1, 1] } }),
+  ],
+  [
+    'unknown-option',
+    /Did you mean 'position'/,
+    () => solve({ bodies: [{ ...unitDisk(), positon: [1, 1] }] }),
+  ],
+  [
+    'invalid-value',
+    /thinner than its neighbour/,
+    () =>
+      solve({
+        domain: gridMesh({
+          axes: [
+            [0, 1, 1.000001, 2],
+            [0, 1],
+          ],
+        }),
+      }),
+  ],
+  [
+    'invalid-value',
+    /cannot be 'minres'/,
+    () => solve({ boundary: { xmax: 'outflow', ymax: { traction: [1, 0] } }, solver: { krylov: 'minres' } }),
+  ],
+  [
+    'outside-domain',
+    /million periods/,
+    () => solve({ domain: square({ periodic: [true, true] }), bodies: [unitDisk({ position: [1e17, 0] })] }),
+  ],
+  [
+    'invalid-surface',
+    /passes through itself/,
+    () =>
+      solve({
+        bodies: [
+          outlined([
+            [-1.9, -1.5],
+            [1, 0.75],
+            [1, -0.75],
+            [-1.9, 1.5],
+          ]),
+        ],
+      }),
+  ],
+  [
+    'overlap',
+    /touch or overlap/,
+    () =>
+      solve({
+        bodies: [
+          outlined(
+            [
+              [-1.9, -1.9],
+              [-1.2, -1.9],
+              [-1.9, -1.2],
+            ],
+            [
+              [0, 0],
+              [0.2, 0],
+              [0, 0.2],
+            ],
+          ),
+          unitDisk(),
+        ],
+      }),
+  ],
+  [
+    'ill-posed',
+    /Nothing holds the fluid/,
+    () =>
+      solve({
+        domain: cube(2, 4),
+        boundary: { all: { traction: [0, 0, 0] }, xmax: 'outflow' },
+        bodies: [rigidBody({ shape: sphere({ radius: 1 }), velocity: [1, 0, 0] })],
       }),
   ],
   ['too-large', /1000 x 1000 x 1000 cells.*too large for memory/, () => solve({ domain: cube(1, 1000) })],

@@ -231,6 +231,53 @@ test('a long channel takes no more iterations than a short one', async () => {
   expect(iterations[1]).toBeLessThanOrEqual(iterations[0] + 2);
 });
 
+test.each([
+  ['closed', 'no-slip'],
+  ['open', 'outflow'],
+])('gravity does not swamp a slow motion in a %s tank of water', async (_name, ymax) => {
+  const speed = 1e-7;
+  const drags = [];
+  for (const force of [undefined, [0, -9810]]) {
+    const { bodies } = await solveStokes({
+      domain: boxMesh({ min: [0, 0], max: [0.1, 0.1], cells: [16, 16] }),
+      viscosity: 1e-3,
+      force,
+      boundary: { ymax },
+      bodies: [
+        rigidBody({ shape: disk({ radius: 0.02 }), position: [0.05, 0.05], ...held, velocity: [speed, 0] }),
+      ],
+    });
+    drags.push(bodies[0].hydrodynamicForce[0]);
+  }
+  expect(drags[1] / drags[0]).toBeCloseTo(1, 3);
+});
+
+test.each([
+  [
+    'an inlet between the nodes',
+    /misses 100% of the flux/,
+    { boundary: { xmin: { velocity: ([, y]) => [Math.abs(y - 0.125) < 0.1 ? 1 : 0, 0] }, xmax: 'outflow' } },
+  ],
+  [
+    'a narrow gap at a wall',
+    /less than half a cell from a wall/,
+    { bodies: [unitDisk({ position: [0, 0.95] })] },
+  ],
+  [
+    'a narrow gap to an image',
+    /less than half a cell/,
+    { domain: square(8, [true, true]), bodies: [rigidBody({ shape: disk({ radius: 1.95 }) })] },
+  ],
+  [
+    'a coarse body',
+    /less than one cell per radius/,
+    { bodies: [rigidBody({ shape: disk({ radius: 0.4 }) })] },
+  ],
+])('%s gets a warning', async (_name, warning, options) => {
+  const { report } = await solveStokes({ domain: square(8), viscosity: 1, ...options });
+  expect(report.warnings).toEqual([expect.stringMatching(warning)]);
+});
+
 test('a lid does not leak through its corners on a graded grid', async () => {
   const axis = [0, 0.05, 0.2, 0.5, 1];
   const flow = await solveStokes({
