@@ -1,0 +1,68 @@
+import { inverse, Matrix } from 'ml-matrix';
+import { CELL_SHAPES, type CellType } from './cell-types.js';
+
+/** Nodal shape functions on a reference cell. */
+export interface Basis {
+  readonly dim: number;
+  readonly size: number;
+  /** The reference coordinates of the node of each function. */
+  readonly nodes: Float64Array;
+  /** Writes the value of each function at the point that starts at `points[at]`, from `out[first]` on. */
+  values(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
+  /** Writes `out[first + function * dim + axis]`. */
+  gradients(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
+}
+
+const known = new Map<CellType, Basis>();
+
+function lagrangeBasis(cellType: CellType): Basis {
+  const { dim, nodes, powers } = CELL_SHAPES[cellType];
+  const size = nodes.length;
+  const exponents = Int32Array.from(powers.flat());
+  const terms = new Float64Array(size);
+  /** The monomials, or with `along` their derivatives along that axis. */
+  const evaluateTerms = (points: ArrayLike<number>, at: number, along: number): Float64Array => {
+    for (let term = 0; term < size; term++) {
+      let value = 1;
+      for (let axis = 0; axis < dim; axis++) {
+        let power = exponents[term * dim + axis];
+        if (axis === along) value *= power--;
+        for (; power > 0; power--) value *= points[at + axis];
+      }
+      terms[term] = value;
+    }
+    return terms;
+  };
+  // The coefficients are whole numbers, and rounding them makes the functions exact at the nodes.
+  const vandermonde = new Matrix(nodes.map((node) => [...evaluateTerms(node, 0, -1)]));
+  const coefficients = Float64Array.from(inverse(vandermonde).transpose().to1DArray(), Math.round);
+  const combine = (out: Float64Array, first: number, stride: number): void => {
+    for (let node = 0, entry = 0; node < size; node++) {
+      let sum = 0;
+      for (let term = 0; term < size; term++) sum += coefficients[entry++] * terms[term];
+      out[first + node * stride] = sum;
+    }
+  };
+  return {
+    dim,
+    size,
+    nodes: Float64Array.from(nodes.flat()),
+    values(points, at, out, first) {
+      evaluateTerms(points, at, -1);
+      combine(out, first, 1);
+    },
+    gradients(points, at, out, first) {
+      for (let along = 0; along < dim; along++) {
+        evaluateTerms(points, at, along);
+        combine(out, first + along, dim);
+      }
+    },
+  };
+}
+
+/** The functions that map the reference cell of a type onto its cells. */
+export function shapeFunctions(cellType: CellType): Basis {
+  const basis = known.get(cellType) ?? lagrangeBasis(cellType);
+  known.set(cellType, basis);
+  return basis;
+}
