@@ -1,6 +1,6 @@
 import { GeometryError } from '../support/errors.js';
 import { describePoint } from '../support/validate.js';
-import { checkedMesh } from './check-facets.js';
+import { boundsNoBody, typedMesh } from './checked-mesh.js';
 import { consistentComponents, reverseFacets, signedVolume } from './components.js';
 import { BRANCHED, countFree, FREE, sideMiddle, twinSides } from './facet-sides.js';
 import type { Mesh } from './mesh.js';
@@ -38,7 +38,13 @@ export interface OrientedSurface {
  * open one follows the majority of its facets. Only invalid arrays throw, and the input is not changed.
  */
 export function orientSurface(input: Mesh): OrientedSurface {
-  const given = checkedMesh(input);
+  const given = typedMesh(input, boundsNoBody);
+  if (given.cellType !== (given.spaceDim === 2 ? 'line2' : 'tri3')) {
+    throw boundsNoBody(
+      `it has cellType '${given.cellType}' and spaceDim ${given.spaceDim}. ` +
+        "Give 'line2' cells in 2D or 'tri3' cells in 3D.",
+    );
+  }
   const twins = twinSides(given);
   const mesh = { ...given, cells: given.cells.slice() };
   const components = consistentComponents(mesh, twins);

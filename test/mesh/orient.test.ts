@@ -169,7 +169,8 @@ describe('meshes built by hand', () => {
   });
 
   test.each([
-    [{ cellType: 'tri3' }, /cellType 'tri3' and spaceDim 2/],
+    [{ cellType: 'tri3' }, /dim is 1, but 'tri3' cells have dim 2/],
+    [{ cellType: 'tri3', dim: 2, cells: [0, 1, 2] }, /cellType 'tri3' and spaceDim 2/],
     [{ coordinates: undefined }, /coordinates is undefined/],
     [{ coordinates: pointsOf(square) }, /one flat array/],
     [{ coordinates: new Float64Array(7) }, /of length 7/],
