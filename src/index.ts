@@ -2,8 +2,10 @@ export type { BoundaryCondition, BoundaryConditions } from './fluid/boundary-con
 export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from './geometry/shapes.js';
 export { readMesh } from './io/read-mesh.js';
 export { writeVtu } from './io/write-vtu.js';
+export type { CellType } from './mesh/cell-types.js';
 export { type BoxMeshOptions, boxMesh, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
-export type { Mesh } from './mesh/mesh.js';
+export type { Mesh, MeshGroup } from './mesh/mesh.js';
+export { refineMesh } from './mesh/refine.js';
 export { type BoxOptions, box, type Region } from './mesh/region.js';
 export type { Coupling } from './methods/stokes-system.js';
 export type { Domain } from './problems/domain.js';

@@ -1,5 +1,5 @@
+import { bodySurface } from '../mesh/body-surface.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { closedSurface } from '../mesh/orient.js';
 import { checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
 
 /** A shape given by its dimensions, centred on the origin of its frame. It is faceted to suit the fluid mesh. */
@@ -64,7 +64,7 @@ export function capsule(options: { radius: number; length: number }): BuiltInSha
   return { kind: 'capsule', radius, length: checkPositive('capsule: length', options.length) };
 }
 
-/** A checked copy of a shape. A mesh comes back closed and facing outward. */
+/** A checked copy of a shape. A mesh comes back as its boundary, closed and facing outward. */
 export function checkedShape(name: string, shape: Shape): Shape {
   switch (shape?.kind) {
     case 'ellipsoid':
@@ -74,7 +74,7 @@ export function checkedShape(name: string, shape: Shape): Shape {
     case 'capsule':
       return capsule({ radius: shape.radius, length: shape.length });
     case 'mesh':
-      return closedSurface(shape);
+      return bodySurface(shape);
     default:
       throw invalid(name, 'a shape such as sphere({ radius: 1 }), or a mesh from readMesh', shape);
   }

@@ -1,5 +1,7 @@
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
+import { isFaceted } from '../mesh/straight-facets.js';
 import { LimitError } from '../support/errors.js';
+import { curvedFacets } from './curved-facets.js';
 import { measureFacets } from './facets.js';
 import type { Shape } from './shapes.js';
 
@@ -128,7 +130,7 @@ function stretched(surface: Mesh, factors: readonly number[]): Mesh {
   return { ...surface, coordinates: surface.coordinates.map((x, at) => x * factors[at % factors.length]) };
 }
 
-/** The closed, outward-facing facets of a shape. Where it is curved, they are about `edge` long or shorter. */
+/** The closed, outward-facing facets of a checked shape. Where it is curved, they are about `edge` long or shorter. */
 export function tessellate(shape: Shape, dim: number, edge: number): Mesh {
   switch (shape.kind) {
     case 'ellipsoid': {
@@ -141,6 +143,6 @@ export function tessellate(shape: Shape, dim: number, edge: number): Mesh {
     case 'cuboid':
       return stretched(unitCube(dim), shape.size);
     case 'mesh':
-      return shape;
+      return isFaceted(shape) ? shape : curvedFacets(shape, edge, Math.PI / 2 / QUARTER_FACETS[dim]);
   }
 }

@@ -32,6 +32,9 @@ export interface OrientedSurface {
   readonly fault?: { readonly kind: SurfaceFault; readonly at: readonly number[] };
 }
 
+/** Whether a curve or surface is closed, and what else keeps it from bounding a body. */
+export type Closure = Pick<OrientedSurface, 'closed' | 'freeEdges' | 'freeEdgeAt' | 'fault'>;
+
 /**
  * Makes the facets of a `line2` mesh in 2D or a `tri3` mesh in 3D agree within each component. A closed
  * component faces outward (runs anticlockwise), unless it bounds a cavity, into which it then faces. An
@@ -120,9 +123,15 @@ export function closedSurface(input: Mesh): Mesh {
 }
 
 function orientedOrRefused(input: Mesh): Mesh {
-  const { mesh, freeEdges, freeEdgeAt, fault } = orientSurface(input);
+  const surface = orientSurface(input);
+  checkClosed(surface.mesh.spaceDim, surface);
+  return surface.mesh;
+}
+
+/** Refuses a curve or surface that bounds no body. */
+export function checkClosed(spaceDim: number, { freeEdges, freeEdgeAt, fault }: Closure): void {
   const [surface, facets, edge, volume] =
-    mesh.spaceDim === 2 ? ['curve', 'segments', 'end', 'area'] : ['surface', 'facets', 'edge', 'volume'];
+    spaceDim === 2 ? ['curve', 'segments', 'end', 'area'] : ['surface', 'facets', 'edge', 'volume'];
   // A stray fin has free edges too, but filling holes would not mend it.
   if (freeEdgeAt && fault?.kind !== 'non-manifold') {
     throw new GeometryError(
@@ -132,7 +141,7 @@ function orientedOrRefused(input: Mesh): Mesh {
         `${facets} share their nodes.`,
     );
   }
-  if (!fault) return mesh;
+  if (!fault) return;
   const at = describePoint(fault.at);
   const messages: Record<SurfaceFault, string> = {
     'non-manifold':
@@ -151,9 +160,9 @@ function orientedOrRefused(input: Mesh): Mesh {
   throw new GeometryError('invalid-surface', messages[fault.kind]);
 }
 
-/** The mesh in new arrays that hold only the nodes in use, in their old order. */
-function compactCopy(mesh: Mesh): Mesh {
-  const { spaceDim, coordinates, cells } = mesh;
+/** The mesh in new arrays that hold only the nodes in use, in their old order, and without its groups. */
+export function compactCopy({ kind, dim, spaceDim, cellType, coordinates, cells }: Mesh): Mesh {
+  const mesh = { kind, dim, spaceDim, cellType };
   const used = new Uint8Array(coordinates.length / spaceDim);
   for (let corner = 0; corner < cells.length; corner++) used[cells[corner]] = 1;
   if (!used.includes(0)) return { ...mesh, coordinates: coordinates.slice(), cells: cells.slice() };
