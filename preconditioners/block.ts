@@ -1,36 +1,120 @@
-import type { Workspace } from '../src/kernels/arena.js';
-import type { LinearOperator } from '../src/linalg/krylov.js';
-import { copy } from '../src/linalg/vector.js';
+import { conjugateGradients } from '../src/linalg/cg.js';
+import { approximateSolve, type LinearOperator } from '../src/linalg/krylov.js';
+import { clear, copy, scale } from '../src/linalg/vector.js';
+import { checkOptions, checkPositive } from '../src/support/validate.js';
 
-// Preconditioners for [A Gᵀ; G C], from an inverse of A and one of the Schur complement C − G A⁻¹ Gᵀ.
+/**
+ * The saddle-point system [A Gᵀ; G C] as a preconditioner sees it. The first block is the velocity; the second
+ * holds the pressure, the multipliers and the motions of the bodies. Fixed unknowns are zero in every vector.
+ */
+export interface SaddlePoint {
+  /** The whole operator. */
+  readonly operator: LinearOperator;
+  /** velocity += alpha Gᵀ constraints */
+  addConstraintForces(alpha: number, constraints: Float64Array, velocity: Float64Array): void;
+  /** An approximate inverse of A, and a symmetric positive definite one. */
+  readonly velocityInverse: LinearOperator;
+  readonly definiteVelocityInverse: LinearOperator;
+  /** An approximate inverse of the Schur complement C − G A⁻¹ Gᵀ, and the same with the signs of a positive definite matrix. */
+  readonly schurInverse: LinearOperator;
+  readonly definiteSchurInverse: LinearOperator;
+  /** Builds an approximate inverse of weight C − G A⁻¹ Gᵀ. */
+  weightedSchurInverse(weight: number): LinearOperator;
+  /** Zeros in the memory of the kernels, which last until the solve ends. */
+  vector(length: number): Float64Array;
+}
 
-/** diag(A, S)⁻¹. With exact, definite blocks, MINRES would take three iterations. */
-export function blockDiagonal(velocity: LinearOperator, schur: LinearOperator): LinearOperator {
+/** The operators side by side, each on its own part of a vector. */
+export function blockDiagonalOf(blocks: readonly LinearOperator[]): LinearOperator {
   return {
-    size: velocity.size + schur.size,
+    size: blocks.reduce((size, block) => size + block.size, 0),
     apply(residual, correction) {
-      velocity.apply(residual.subarray(0, velocity.size), correction.subarray(0, velocity.size));
-      schur.apply(residual.subarray(velocity.size), correction.subarray(velocity.size));
+      let start = 0;
+      for (const block of blocks) {
+        block.apply(
+          residual.subarray(start, start + block.size),
+          correction.subarray(start, start + block.size),
+        );
+        start += block.size;
+      }
     },
   };
 }
 
-/** [A Gᵀ; 0 S]⁻¹. With exact blocks, GMRES would take two iterations. `subtractForces` does y −= Gᵀx. */
-export function blockTriangular(
-  workspace: Workspace,
-  velocity: LinearOperator,
-  schur: LinearOperator,
-  subtractForces: (x: Float64Array, y: Float64Array) => void,
-): LinearOperator {
-  const remainder = workspace.float64(velocity.size);
+/** diag(A, −S)⁻¹, which is positive definite, as MINRES needs. With exact blocks it would take three iterations. */
+export function blockDiagonal(system: SaddlePoint): LinearOperator {
+  return blockDiagonalOf([system.definiteVelocityInverse, system.definiteSchurInverse]);
+}
+
+/** [A Gᵀ; 0 S]⁻¹. With exact blocks, GMRES would take two iterations. */
+export function blockTriangular(system: SaddlePoint): LinearOperator {
+  const { velocityInverse, schurInverse } = system;
+  const { size } = velocityInverse;
+  const remainder = system.vector(size);
   return {
-    size: velocity.size + schur.size,
+    size: system.operator.size,
     apply(residual, correction) {
-      const constraints = correction.subarray(velocity.size);
-      schur.apply(residual.subarray(velocity.size), constraints);
-      copy(residual.subarray(0, velocity.size), remainder);
-      subtractForces(constraints, remainder);
-      velocity.apply(remainder, correction.subarray(0, velocity.size));
+      const constraints = correction.subarray(size);
+      schurInverse.apply(residual.subarray(size), constraints);
+      copy(residual.subarray(0, size), remainder);
+      system.addConstraintForces(-1, constraints, remainder);
+      velocityInverse.apply(remainder, correction.subarray(0, size));
+    },
+  };
+}
+
+export interface AugmentedLagrangianOptions {
+  /** γ, the weight of the constraints in the velocity block. Default 10. */
+  weight?: number;
+  /** The relative residual of each inner solve. Default 0.01. */
+  innerRtol?: number;
+}
+
+/** Inner iterations past which the outer method is left to make up the rest. */
+const MOST_INNER_ITERATIONS = 200;
+
+/**
+ * With W ≈ G A⁻¹ Gᵀ − γC, adding γ Gᵀ W⁻¹ times the second row to the first makes the Schur complement nearly −W/γ,
+ * however roughly W was known. The price is an inner solve with A + γ Gᵀ W⁻¹ G, by conjugate gradients.
+ * It takes few outer iterations, and needs FGMRES.
+ */
+export function augmentedLagrangian(
+  system: SaddlePoint,
+  options: AugmentedLagrangianOptions = {},
+): LinearOperator {
+  checkOptions('augmentedLagrangian', options, ['weight', 'innerRtol']);
+  const weight = checkPositive('augmentedLagrangian: weight', options.weight ?? 10);
+  const rtol = checkPositive('augmentedLagrangian: innerRtol', options.innerRtol ?? 0.01);
+  const { operator, definiteVelocityInverse } = system;
+  const schurInverse = system.weightedSchurInverse(weight);
+  const { size } = definiteVelocityInverse;
+  const [padded, image, multipliers, remainder] = [operator.size, operator.size, schurInverse.size, size].map(
+    system.vector,
+  );
+  const augmented: LinearOperator = {
+    size,
+    apply(velocity, product) {
+      copy(velocity, padded);
+      operator.apply(padded, image);
+      schurInverse.apply(image.subarray(size), multipliers);
+      copy(image.subarray(0, size), product);
+      system.addConstraintForces(-weight, multipliers, product);
+    },
+  };
+  return {
+    size: operator.size,
+    apply(residual, correction) {
+      const [velocity, constraints] = [correction.subarray(0, size), correction.subarray(size)];
+      schurInverse.apply(residual.subarray(size), constraints);
+      copy(residual.subarray(0, size), remainder);
+      system.addConstraintForces(-2 * weight, constraints, remainder);
+      clear(velocity);
+      approximateSolve(conjugateGradients, augmented, remainder, velocity, {
+        preconditioner: definiteVelocityInverse,
+        rtol,
+        maxIterations: MOST_INNER_ITERATIONS,
+      });
+      scale(weight, constraints);
     },
   };
 }

@@ -21,14 +21,13 @@ export interface CutBand {
  * Turns an inverse of the viscous operator without bodies into one for the fluid alone. The uncut operator is
  * too stiff for functions that live mostly in the solid, and those are local to the cut cells: so what it leaves
  * of the residual there is solved for by an incomplete factorisation, which unlike a Jacobi smoother does not
- * mind how thin the slivers of fluid are. With `symmetric`, the two corrections are simply added.
+ * mind how thin the slivers of fluid are. The symmetric form simply adds the two corrections.
  */
 export function withCutCellSmoother(
   workspace: Workspace,
   uncutInverse: LinearOperator,
   band: CutBand,
-  symmetric: boolean,
-): LinearOperator {
+): Record<'plain' | 'symmetric', LinearOperator> {
   const smoother = incompleteCholesky(workspace, band.scalarMatrix, band.components);
   const unknowns = workspace.int32(band.unknowns);
   const [local, product] = Array.from({ length: 2 }, () => workspace.float64(unknowns.length));
@@ -39,7 +38,7 @@ export function withCutCellSmoother(
   for (let at = 0; at < places.length; at++)
     places[at] = Math.floor(at / rowCount) * (unknowns.length / band.components) + (at % rowCount);
   const smoothed = workspace.int32(places.map((place) => unknowns[place]));
-  return {
+  const inverse = (symmetric: boolean): LinearOperator => ({
     size: uncutInverse.size,
     apply(residual, correction) {
       uncutInverse.apply(residual, correction);
@@ -55,5 +54,6 @@ export function withCutCellSmoother(
       smoother.apply(remainder, change);
       scatterAdd(smoothed, 1, change, correction);
     },
-  };
+  });
+  return { plain: inverse(false), symmetric: inverse(true) };
 }

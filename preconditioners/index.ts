@@ -2,3 +2,11 @@ export { cg } from '../src/linalg/cg.js';
 export { fgmres, gmres } from '../src/linalg/gmres.js';
 export type { KrylovOptions, KrylovReport, KrylovSolver, LinearOperator } from '../src/linalg/krylov.js';
 export { minres } from '../src/linalg/minres.js';
+export {
+  type AugmentedLagrangianOptions,
+  augmentedLagrangian,
+  blockDiagonal,
+  blockTriangular,
+  type SaddlePoint,
+} from './block.js';
+export { incompleteCholesky, type MatrixInverse, multigrid } from './standalone.js';

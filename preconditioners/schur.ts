@@ -1,7 +1,7 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import type { SparseMatrix } from '../src/linalg/sparse.js';
-import { axpy, clearEntries, copy, scale } from '../src/linalg/vector.js';
+import { axpy, clear, clearEntries, copy, scale } from '../src/linalg/vector.js';
 import type { BodySchur } from './body-schur.js';
 
 /**
@@ -33,6 +33,8 @@ export interface SchurParts {
   readonly bodies: readonly BodySchur[];
   /** Π, the projection of pn onto the multipliers. It is empty if they hold the whole traction. */
   readonly projection: SparseMatrix;
+  /** Rows z of constraints that the blocks miss because they cost almost nothing, scaled so that zᵀ|S|z = 1. */
+  readonly softModes: SparseMatrix;
 }
 
 /**
@@ -42,10 +44,11 @@ export interface SchurParts {
  */
 export function schurInverse(
   workspace: Workspace,
-  { pressure, bodies, projection }: SchurParts,
+  { pressure, bodies, projection, softModes }: SchurParts,
   definite: boolean,
 ): LinearOperator {
   const motionStart = pressure.size + projection.rowCount;
+  const amplitudes = workspace.float64(softModes.rowCount);
   const gathered = workspace.float64(pressure.size);
   return {
     size: bodies.reduce((size, body) => size + body.motionDiagonal.length, motionStart),
@@ -71,6 +74,9 @@ export function schurInverse(
         [traction, motion] = [tractionEnd, motionEnd];
       }
       projection.addProduct(1, pressureCorrection, correction.subarray(pressure.size));
+      clear(amplitudes);
+      softModes.addProduct(1, residual, amplitudes);
+      softModes.addTransposedProduct(definite ? 1 : -1, amplitudes, correction);
     },
   };
 }

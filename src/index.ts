@@ -2,8 +2,9 @@ export type { BoundaryCondition, BoundaryConditions } from './fluid/boundary-con
 export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from './geometry/shapes.js';
 export { readMesh } from './io/read-mesh.js';
 export { writeVtu } from './io/write-vtu.js';
+export { boxMesh } from './mesh/box-mesh.js';
 export type { CellType } from './mesh/cell-types.js';
-export { type BoxMeshOptions, boxMesh, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
+export { type BoxMeshOptions, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
 export type { Mesh, MeshGroup } from './mesh/mesh.js';
 export { refineMesh } from './mesh/refine.js';
 export { type BoxOptions, box, type Region } from './mesh/region.js';
@@ -18,9 +19,11 @@ export {
   mobility,
 } from './problems/mobility.js';
 export type { Progress } from './problems/progress.js';
-export { type StokesOptions, solveStokes } from './problems/solve-stokes.js';
+export { solveStokes } from './problems/solve-stokes.js';
 export type { SolverOptions } from './problems/solver-options.js';
 export type { Report } from './problems/stokes-problem.js';
+export type { StokesOptions } from './problems/stokes-setup.js';
+export type { PreconditionerContext } from './problems/users-preconditioner.js';
 export { type Angular, type RigidBody, type RigidBodyOptions, rigidBody } from './solid/rigid-body.js';
 export {
   AbortError,

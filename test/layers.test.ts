@@ -7,7 +7,7 @@ const root = resolve(import.meta.dirname, '..');
 /** From the top down. A file may import from its own line and from those below. */
 const LAYERS = [
   ['src/cli'],
-  ['src/index.ts'],
+  ['src/index.ts', 'src/fem.ts'],
   ['src/io', 'src/plot', 'src/verify'],
   ['src/problems'],
   ['src/methods'],

@@ -52,7 +52,7 @@ interface Window {
 }
 
 function windowAlong(space: GridSpace, axis: number, low: number, high: number): Window {
-  const planes = space.grid.axes[axis];
+  const planes = space.mesh.axes[axis];
   const count = space.cellsAlong[axis];
   const period = space.periods[axis];
   const unwrapped = (x: number, margin: number): number => {

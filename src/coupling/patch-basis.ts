@@ -91,7 +91,7 @@ export class PatchBasis {
   }
 
   /** Writes the value of each function at the point of the body's frame that starts at `points[at]`, from `out[first]` on. */
-  values(points: Float64Array, at: number, out: Float64Array, first: number): void {
+  values(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void {
     const terms = this.termsAt(points, at);
     for (let index = 0, entry = 0; index < this.size; index++) {
       let sum = 0;
@@ -100,7 +100,7 @@ export class PatchBasis {
     }
   }
 
-  private termsAt(points: Float64Array, at: number): Float64Array {
+  private termsAt(points: ArrayLike<number>, at: number): Float64Array {
     for (let axis = 0; axis < this.dim; axis++)
       this.offset[axis] = (points[at + axis] - this.centre[axis]) * this.wavenumber;
     monomials(this.dim, this.offset, this.terms);

@@ -1,16 +1,7 @@
+import type { Basis } from '../mesh/shape-functions.js';
 import { productRule, type QuadratureRule } from './quadrature.js';
 
-/** Nodal shape functions on a reference cell. */
-export interface Basis {
-  readonly dim: number;
-  readonly size: number;
-  /** The reference coordinates of the node of each function. */
-  readonly nodes: Float64Array;
-  /** Writes the value of each function at the point that starts at `points[at]`, from `out[first]` on. */
-  values(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
-  /** Writes `out[first + function * dim + axis]`. */
-  gradients(points: ArrayLike<number>, at: number, out: Float64Array, first: number): void;
-}
+export type { Basis };
 
 /** A basis at the points of a rule: `values[point * size + function]`, and likewise `gradients`. */
 export interface Tabulation {

@@ -1,7 +1,7 @@
 import type { Bounds } from '../geometry/facets.js';
 import { AXIS_NAMES, type GridMesh, intervalOf } from '../mesh/grid.js';
 import { cubeElement, type TaylorHoodElement } from './element.js';
-import type { Boundary, CellPoint, TaylorHoodSpace } from './space.js';
+import { type Boundary, type CellPoint, type TaylorHoodSpace, wrapInto } from './space.js';
 
 /** The number of nodes of the given degree along each axis. */
 export function nodesAlongAxes(grid: GridMesh, degree: number): number[] {
@@ -14,7 +14,7 @@ export function product(factors: readonly number[]): number {
 
 /** Q2/Q1 on a box grid. Cells and nodes are numbered with x running fastest. */
 export class GridSpace implements TaylorHoodSpace {
-  readonly grid: GridMesh;
+  readonly mesh: GridMesh;
   readonly dim: number;
   readonly element: TaylorHoodElement;
   readonly cellCount: number;
@@ -30,7 +30,7 @@ export class GridSpace implements TaylorHoodSpace {
   readonly strides: readonly number[];
 
   constructor(grid: GridMesh) {
-    this.grid = grid;
+    this.mesh = grid;
     this.dim = grid.dim;
     this.element = cubeElement(grid.dim);
     this.cellsAlong = grid.axes.map((planes) => planes.length - 1);
@@ -55,7 +55,7 @@ export class GridSpace implements TaylorHoodSpace {
 
   widthAlong(cell: number, axis: number): number {
     const index = this.indexAlong(cell, axis);
-    return this.grid.axes[axis][index + 1] - this.grid.axes[axis][index];
+    return this.mesh.axes[axis][index + 1] - this.mesh.axes[axis][index];
   }
 
   volumeOf(cell: number): number {
@@ -73,7 +73,7 @@ export class GridSpace implements TaylorHoodSpace {
   ): void {
     const { dim } = this;
     for (let axis = 0; axis < dim; axis++) {
-      const planes = this.grid.axes[axis];
+      const planes = this.mesh.axes[axis];
       const index = this.indexAlong(cell, axis);
       const share = reference[at + axis];
       point[axis] = (1 - share) * planes[index] + share * planes[index + 1];
@@ -87,14 +87,22 @@ export class GridSpace implements TaylorHoodSpace {
     const count = this.cellsAlong[axis];
     const index = this.indexAlong(cell, axis);
     const next = index + (facet & 1 ? 1 : -1);
-    if ((next < 0 || next === count) && !this.grid.periodic[axis]) return -1;
+    if ((next < 0 || next === count) && !this.mesh.periodic[axis]) return -1;
     return cell + (((next + count) % count) - index) * this.strides[axis];
+  }
+
+  isAffine(): boolean {
+    return true;
+  }
+
+  across(_cell: number, facet: number, references: Float64Array): Float64Array {
+    return references.map((x, at) => (at % this.dim === facet >> 1 ? 1 - x : x));
   }
 
   locate(point: ArrayLike<number>): CellPoint[] {
     let found: CellPoint[] = [{ cell: 0, reference: [] }];
-    for (const [axis, planes] of this.grid.axes.entries()) {
-      const x = this.wrapped(point[axis], axis);
+    for (const [axis, planes] of this.mesh.axes.entries()) {
+      const x = wrapInto(this, point[axis], axis);
       const middle = intervalOf(planes, x);
       const extended: CellPoint[] = [];
       for (const index of [middle, middle - 1, middle + 1]) {
@@ -112,8 +120,8 @@ export class GridSpace implements TaylorHoodSpace {
   cellSizeAt(point: ArrayLike<number>): number {
     let size = 0;
     for (let axis = 0; axis < this.dim; axis++) {
-      const planes = this.grid.axes[axis];
-      const x = this.wrapped(point[axis], axis);
+      const planes = this.mesh.axes[axis];
+      const x = wrapInto(this, point[axis], axis);
       let index = intervalOf(planes, x);
       const width = planes[index + 1] - planes[index];
       // On a plane, to rounding, the narrower of the two cells counts.
@@ -124,13 +132,8 @@ export class GridSpace implements TaylorHoodSpace {
     return size;
   }
 
-  private wrapped(x: number, axis: number): number {
-    const period = this.periods[axis];
-    return period > 0 ? x - period * Math.floor((x - this.bounds.min[axis]) / period) : x;
-  }
-
   private numberNodes(degree: number): Int32Array {
-    const [countX, countY, countZ = 1] = nodesAlongAxes(this.grid, degree);
+    const [countX, countY, countZ = 1] = nodesAlongAxes(this.mesh, degree);
     const [cellsX, cellsY, cellsZ = 1] = this.cellsAlong;
     const layers = this.dim === 3 ? degree : 0;
     const nodes = new Int32Array(this.cellCount * (degree + 1) ** this.dim);
@@ -158,6 +161,6 @@ export class GridSpace implements TaylorHoodSpace {
       facets[2 * k] = (Math.floor(k / stride) * count + side * (count - 1)) * stride + (k % stride);
       facets[2 * k + 1] = 2 * axis + side;
     }
-    return { name: `${AXIS_NAMES[axis]}${side ? 'max' : 'min'}`, facets };
+    return { names: [`${AXIS_NAMES[axis]}${side ? 'max' : 'min'}`], facets };
   }
 }

@@ -71,3 +71,12 @@ export function simplexRule(dim: number, count: number): QuadratureRule {
   }
   return rule;
 }
+
+/** The symmetric rule of degree 2 on the unit simplex, with one point toward each corner. */
+export function secondDegreeRule(dim: number): QuadratureRule {
+  const toward = 1 / Math.sqrt(dim + 2);
+  const points = new Float64Array(dim * (dim + 1)).map(
+    (_, at) => (1 - toward) / (dim + 1) + (Math.floor(at / dim) === at % dim ? toward : 0),
+  );
+  return { dim, points, weights: new Float64Array(dim + 1).fill(simplexRule(dim, 1).weights[0] / (dim + 1)) };
+}

@@ -1,9 +1,14 @@
 import type { Bounds } from '../geometry/facets.js';
+import type { GridMesh } from '../mesh/grid.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { InputError } from '../support/errors.js';
+import { describe, suggestion } from '../support/validate.js';
 import type { TaylorHoodElement } from './element.js';
 
-/** A named part of the boundary. */
+/** A part of the boundary. Parts may overlap, and together they cover it. */
 export interface Boundary {
-  readonly name: string;
+  /** Its name, then its tag, so far as it has them. */
+  readonly names: readonly string[];
   /** Pairs of a cell and the number of one of its facets. */
   readonly facets: Int32Array;
 }
@@ -19,6 +24,7 @@ export interface CellPoint {
  * component c of node n is entry c velocityCount + n.
  */
 export interface TaylorHoodSpace {
+  readonly mesh: GridMesh | Mesh;
   readonly dim: number;
   readonly element: TaylorHoodElement;
   readonly cellCount: number;
@@ -41,10 +47,19 @@ export interface TaylorHoodSpace {
   ): void;
   /** The cell across a facet, or −1 at the boundary. */
   neighbour(cell: number, facet: number): number;
+  /** Whether the Jacobian of a cell is constant. */
+  isAffine(cell: number): boolean;
+  /** Points of a facet, from the reference coordinates of its cell to those of the neighbour. */
+  across(cell: number, facet: number, references: Float64Array): Float64Array;
   /** Every cell that holds the point, to rounding: none outside the mesh, several on a facet. */
   locate(point: ArrayLike<number>): CellPoint[];
-  /** The longest side of the cell at, or nearest to, a point. */
+  /** The size of the cells at a point: for a box, the longest side. */
   cellSizeAt(point: ArrayLike<number>): number;
+}
+
+/** A coordinate, moved by whole periods into the mesh. */
+export function wrapInto({ periods, bounds }: TaylorHoodSpace, x: number, axis: number): number {
+  return periods[axis] > 0 ? x - periods[axis] * Math.floor((x - bounds.min[axis]) / periods[axis]) : x;
 }
 
 export function velocityNodesOf(space: TaylorHoodSpace, cell: number): Int32Array {
@@ -58,10 +73,35 @@ export function pressureNodesOf(space: TaylorHoodSpace, cell: number): Int32Arra
 }
 
 /** The entries of a velocity vector that belong to the given nodes, one component after another. */
-export function velocityUnknowns(space: TaylorHoodSpace, nodes: ArrayLike<number>): Int32Array {
+export function velocityUnknowns(
+  space: Pick<TaylorHoodSpace, 'dim' | 'velocityCount'>,
+  nodes: ArrayLike<number>,
+): Int32Array {
   const unknowns = new Int32Array(space.dim * nodes.length);
   for (let axis = 0, at = 0; axis < space.dim; axis++) {
     for (let node = 0; node < nodes.length; node++) unknowns[at++] = axis * space.velocityCount + nodes[node];
   }
   return unknowns;
+}
+
+/** The parts of the boundary that have the given name or, failing that, tag. `others` are further names to offer. */
+export function boundariesNamed(
+  space: TaylorHoodSpace,
+  name: string,
+  others: readonly string[] = [],
+): Boundary[] {
+  const byName = space.boundaries.filter(({ names }) => names[0] === name);
+  const found = byName.length > 0 ? byName : space.boundaries.filter(({ names }) => names[1] === name);
+  if (found.length > 0) return found;
+  const choices = [...space.boundaries.flatMap(({ names }) => names.slice(0, 1)), ...others];
+  const group = space.mesh.kind === 'mesh' && space.mesh.groups?.some((other) => other.name === name);
+  const hint = group
+    ? ' The group of that name has no facets on the boundary.'
+    : space.periods.some(Boolean)
+      ? ' A periodic axis has no boundaries.'
+      : '';
+  throw new InputError(
+    'unknown-boundary',
+    `The domain has no boundary ${describe(name)}. ${suggestion(name, choices.length > 0 ? choices : ['none'])}${hint}`,
+  );
 }

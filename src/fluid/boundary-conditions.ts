@@ -1,15 +1,6 @@
-import type { Boundary, TaylorHoodSpace } from '../fem/space.js';
-import { InputError } from '../support/errors.js';
+import { type Boundary, boundariesNamed, type TaylorHoodSpace } from '../fem/space.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
-import {
-  checkChoice,
-  checkObject,
-  checkOptions,
-  describe,
-  invalid,
-  isList,
-  suggestion,
-} from '../support/validate.js';
+import { checkChoice, checkObject, checkOptions, invalid, isList } from '../support/validate.js';
 
 /**
  * `{ traction }` gives σn, with σ = −pI + 2μD and n pointing out of the domain.
@@ -18,11 +9,11 @@ import {
 export type BoundaryCondition =
   { velocity: VectorField } | { traction: VectorField } | 'no-slip' | 'free-slip' | 'outflow';
 
-/** Conditions by the name of the boundary. `all` covers those not named; the default is `'no-slip'`. */
+/** Conditions by the name or tag of the boundary. Where named boundaries overlap, the smaller wins. `all` covers those not named; the default is `'no-slip'`. */
 export type BoundaryConditions = Readonly<Record<string, BoundaryCondition>>;
 
-/** A boundary with its checked condition. `value` is zero unless the condition gives one. */
-export interface ConditionedBoundary extends Boundary {
+/** Facets with their checked condition. `value` is zero unless the condition gives one. */
+export interface ConditionedBoundary extends Pick<Boundary, 'facets'> {
   readonly kind: 'velocity' | 'traction' | 'no-slip' | 'free-slip' | 'outflow';
   readonly value: VectorFunction;
 }
@@ -31,7 +22,7 @@ function checkCondition(
   name: string,
   condition: BoundaryCondition,
   dim: number,
-): Omit<ConditionedBoundary, keyof Boundary> {
+): Omit<ConditionedBoundary, 'facets'> {
   if (typeof condition === 'string') {
     const zero = Array<number>(dim).fill(0);
     return { kind: checkChoice(name, condition, ['no-slip', 'free-slip', 'outflow']), value: () => zero };
@@ -52,20 +43,29 @@ export function conditionedBoundaries(
   conditions: BoundaryConditions,
 ): ConditionedBoundary[] {
   checkObject('boundary', conditions);
-  const names = [...space.boundaries.map(({ name }) => name), 'all'];
-  const checked = new Map<string, Omit<ConditionedBoundary, keyof Boundary>>();
+  const named: ConditionedBoundary[] = [];
   for (const [name, condition] of Object.entries(conditions)) {
-    if (!names.includes(name)) {
-      const periodic = space.periods.some((period) => period > 0)
-        ? ' A periodic axis has no boundaries.'
-        : '';
-      throw new InputError(
-        'unknown-boundary',
-        `The domain has no boundary ${describe(name)}. ${suggestion(name, names)}${periodic}`,
-      );
-    }
-    if (condition !== undefined) checked.set(name, checkCondition(`boundary.${name}`, condition, space.dim));
+    if (name === 'all') continue;
+    const parts = boundariesNamed(space, name, ['all']);
+    if (condition === undefined) continue;
+    const checked = checkCondition(`boundary.${name}`, condition, space.dim);
+    named.push(...parts.map(({ facets }) => ({ facets, ...checked })));
   }
-  const otherwise = checked.get('all') ?? checkCondition('boundary.all', 'no-slip', space.dim);
-  return space.boundaries.map((boundary) => ({ ...boundary, ...(checked.get(boundary.name) ?? otherwise) }));
+  const otherwise = checkCondition('boundary.all', conditions.all ?? 'no-slip', space.dim);
+  const claimed = new Set<number>();
+  const unclaimed = (facets: Int32Array): Int32Array => {
+    const kept: number[] = [];
+    for (let at = 0; at < facets.length; at += 2) {
+      const side = facets[at] * space.element.facets.length + facets[at + 1];
+      if (!claimed.has(side)) kept.push(facets[at], facets[at + 1]);
+      claimed.add(side);
+    }
+    return Int32Array.from(kept);
+  };
+  return [
+    ...named.sort((first, second) => first.facets.length - second.facets.length),
+    ...space.boundaries.map(({ facets }) => ({ facets, ...otherwise })),
+  ]
+    .map((boundary) => ({ ...boundary, facets: unclaimed(boundary.facets) }))
+    .filter(({ facets }) => facets.length > 0);
 }

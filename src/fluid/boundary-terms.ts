@@ -6,6 +6,7 @@ import { InputError } from '../support/errors.js';
 import { rounded } from '../support/validate.js';
 import type { ConditionedBoundary } from './boundary-conditions.js';
 import { addCellLoad } from './load.js';
+import type { Viscosity } from './viscosity.js';
 
 type FacetVisitor = (boundary: ConditionedBoundary, cell: number, facet: number, values: FacetValues) => void;
 
@@ -32,52 +33,6 @@ export function normalPart({ normals }: FacetValues, point: number, vector: Arra
   return sum;
 }
 
-/** The velocity unknowns that boundary conditions fix, and their values. */
-export interface FixedVelocities {
-  readonly fixed: Uint8Array;
-  readonly values: Float64Array;
-}
-
-/**
- * Where boundaries meet, each component is set by the boundary that it is most nearly normal to, so a lid does
- * not leak through its corners and an inlet delivers its whole flux. Between equals, a wall at rest wins.
- */
-export function fixedVelocities(
-  space: TaylorHoodSpace,
-  boundaries: readonly ConditionedBoundary[],
-): FixedVelocities {
-  const { dim, element, velocityCount } = space;
-  // The strength of the best claim to each unknown.
-  const fixed = new Uint8Array(dim * velocityCount);
-  const values = new Float64Array(fixed.length);
-  const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  forEachFacet(
-    space,
-    boundaries,
-    ['velocity', 'no-slip', 'free-slip'],
-    1,
-    ({ kind, value }, cell, facet, { normals }) => {
-      for (const local of element.facets[facet].velocityNodes) {
-        const node = space.velocityNodes[cell * element.velocity.size + local];
-        let velocity: readonly number[] | undefined;
-        for (let axis = 0; axis < dim; axis++) {
-          const alignment = Math.round(100 * Math.abs(normals[axis]));
-          const strength = 2 * alignment + (kind === 'velocity' ? 1 : 2);
-          if (strength <= fixed[axis * velocityCount + node] || (kind === 'free-slip' && alignment < 100))
-            continue;
-          if (!velocity) {
-            space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
-            velocity = value([...point]);
-          }
-          fixed[axis * velocityCount + node] = strength;
-          values[axis * velocityCount + node] = velocity[axis];
-        }
-      }
-    },
-  );
-  return { fixed, values };
-}
-
 /** Whether some boundary sets the level of the pressure. */
 export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
   return boundaries.some(({ kind }) => kind === 'traction' || kind === 'outflow');
@@ -85,12 +40,14 @@ export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
 
 /**
  * Refuses boundary velocities whose net flux into a closed domain is more than their interpolation explains.
+ * `fromBodies` is the flux that the bodies emit.
  * Returns the net flux that interpolation adds or loses, as a share of the flux in either direction.
  */
 export function checkNetFlux(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
   nodal: Float64Array,
+  fromBodies = 0,
 ): number {
   const { dim, element, velocityCount } = space;
   const interpolated = new Float64Array(dim);
@@ -116,6 +73,10 @@ export function checkNetFlux(
     netInterpolated += fluxInterpolated;
     doubt += 2 * Math.abs(flux - fluxInterpolated);
   });
+  net -= fromBodies;
+  netInterpolated -= fromBodies;
+  gross += Math.abs(fromBodies);
+  doubt += 1e-3 * Math.abs(fromBodies);
   const open = isOpen(boundaries);
   if (!open && Math.abs(net) > rounding + Math.min(1e-4 * gross + doubt, 0.3 * gross)) {
     throw new InputError(
@@ -153,7 +114,7 @@ export function addTractionLoad(
 export function outflowMatrix(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
-  viscosity: number,
+  viscosity: Viscosity,
 ): Csr | undefined {
   if (!boundaries.some(({ kind }) => kind === 'outflow')) return undefined;
   const { dim, element } = space;
@@ -168,7 +129,10 @@ export function outflowMatrix(
       const normal = values.normals.subarray(point * dim);
       for (let row = 0; row < width; row++) {
         const j = Math.floor(row / locals.length);
-        const weight = values.weights[point] * shapes[point * size + locals[row % locals.length]];
+        const weight =
+          -viscosity.at(values.points, dim * point) *
+          values.weights[point] *
+          shapes[point * size + locals[row % locals.length]];
         for (let column = 0; column < width; column++) {
           const i = Math.floor(column / locals.length);
           const gradient = (point * size + locals[column % locals.length]) * dim;
@@ -182,7 +146,7 @@ export function outflowMatrix(
       space,
       locals.map((local) => nodes[local]),
     );
-    matrix.add(unknowns, unknowns, block, -viscosity);
+    matrix.add(unknowns, unknowns, block);
   });
   return matrix.build();
 }

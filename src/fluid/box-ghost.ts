@@ -5,16 +5,9 @@ import { cubeRule } from '../fem/quadrature.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
 import { GrowingArray } from '../support/growing-array.js';
 import type { FluidRegion } from './fluid-region.js';
+import { PRESSURE_PENALTY, VELOCITY_PENALTY } from './ghost-penalty.js';
 
-// Ghost penalties tie the polynomials of a cut cell to its neighbours', so that a sliver of fluid cannot make
-// the system ill-conditioned. They vanish on polynomials, and so keep the order of the method:
-//   g(u,v) = γ μ Σ ∫ h [∂ₙu]·[∂ₙv] + (h³/12) [∂ₙ²u]·[∂ₙ²v],    j(p,q) = (γ/μ) Σ ∫ h³ [∂ₙp][∂ₙq].
-
-/** γ for velocity. It stiffens the fluid: ten times more doubles the error of a torque. */
-const VELOCITY_PENALTY = 0.001;
-
-/** γ for pressure. It softens the fluid: at three times more, it is the largest part of the error of a drag. */
-const PRESSURE_PENALTY = 0.003;
+// The ghost penalties of `ghost-penalty.ts` on a box grid, where each is a product of one-dimensional stencils.
 
 /** The penalty on velocity, in the layout of the `boxGhostFaces` kernel. */
 export interface GhostFaces {

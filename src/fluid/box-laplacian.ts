@@ -41,8 +41,16 @@ export class BoxLaplacian {
     return this.combine(cell, this.block, 1);
   }
 
-  diagonalOf(cell: number): Float64Array {
-    return this.combine(cell, this.diagonal, this.diagonal.length + 1);
+  /** The diagonal of the matrix of the whole grid. */
+  wholeDiagonal(): Float64Array {
+    const { space, diagonal } = this;
+    const sums = new Float64Array(space.velocityCount);
+    for (let cell = 0, at = 0; cell < space.cellCount; cell++) {
+      this.combine(cell, diagonal, diagonal.length + 1);
+      for (let local = 0; local < diagonal.length; local++)
+        sums[space.velocityNodes[at++]] += diagonal[local];
+    }
+    return sums;
   }
 
   /** Σ Dᵀ M D over the axes, from the mass matrix M of the fluid part, whose entries lie `stride` apart. */

@@ -70,6 +70,7 @@ export class BoxOperator implements FluidOperator {
   private readonly space: GridSpace;
   private readonly region: FluidRegion;
   private readonly viscosity: number;
+  private readonly fixed: Uint8Array;
   private readonly terms: ViscousTerms;
   private readonly box: Record<'momentum' | 'gradient' | 'divergence', KroneckerSum>;
   private readonly cutMasses: Float64Array;
@@ -78,7 +79,14 @@ export class BoxOperator implements FluidOperator {
   private readonly weights: Float64Array;
   private readonly scratch: Float64Array;
 
-  constructor(workspace: Workspace, space: GridSpace, region: FluidRegion, viscosity: number) {
+  constructor(
+    workspace: Workspace,
+    space: GridSpace,
+    region: FluidRegion,
+    viscosity: number,
+    fixed: Uint8Array,
+  ) {
+    this.fixed = fixed;
     this.workspace = workspace;
     this.space = space;
     this.region = region;
@@ -125,8 +133,8 @@ export class BoxOperator implements FluidOperator {
     addPressurePenalty(this.space, this.region, this.viscosity, matrix);
   }
 
-  nearCuts(held: Uint8Array): ViscousPatch {
-    const { wholeCells, nodes, innerCount, localNumbers } = cutNeighbourhood(this.region, held);
+  nearCuts(): ViscousPatch {
+    const { wholeCells, nodes, innerCount, localNumbers } = cutNeighbourhood(this.region, this.fixed);
     const renumber = (global: Int32Array): Int32Array => {
       for (let at = 0; at < global.length; at++) global[at] = localNumbers[global[at]];
       return global;
@@ -156,20 +164,7 @@ export class BoxOperator implements FluidOperator {
       addVelocityPenalty(space.dim, { nodes: terms.faceNodes, stencils: this.stencils }, matrix);
       return matrix.build();
     };
-    return { nodes, addProduct: (x, y) => this.addTerms(terms, x, y), scalarMatrix };
-  }
-
-  diagonal(): Float64Array {
-    const { space } = this;
-    const { dim, velocityCount, velocityNodes } = space;
-    const laplacian = new BoxLaplacian(space, LAPLACIAN_WEIGHT * this.viscosity);
-    const diagonal = new Float64Array(dim * velocityCount);
-    for (let cell = 0, at = 0; cell < space.cellCount; cell++) {
-      const entries = laplacian.diagonalOf(cell);
-      for (let local = 0; local < entries.length; local++) diagonal[velocityNodes[at++]] += entries[local];
-    }
-    for (let axis = 1; axis < dim; axis++) diagonal.copyWithin(axis * velocityCount, 0, velocityCount);
-    return diagonal;
+    return { nodes, addProduct: (x, y) => this.addTerms(terms, x, y), scalarMatrix: scalarMatrix() };
   }
 
   private addTerms(

@@ -14,7 +14,7 @@ export function boxTerms(
   space: GridSpace,
   viscosity: number,
 ): Record<'viscous' | 'gradient' | 'divergence', KroneckerTerm[]> {
-  const matrices = new AxisMatrices(space.grid);
+  const matrices = new AxisMatrices(space.mesh);
   const axes = [...space.periods.keys()];
   const term = (scale: number, test: Operand, trial: Operand): KroneckerTerm => {
     const on = ({ degree, along }: Operand, axis: number) => ({ degree, differentiated: along === axis });

@@ -10,7 +10,7 @@ export interface ViscousPatch {
   /** y += A x, which is exact in the rows and columns of the cut cells' nodes. */
   addProduct(x: Float64Array, y: Float64Array): void;
   /** One matrix that stands in for A in every component, on the cut cells' nodes: a Laplacian with the ghost penalty. */
-  scalarMatrix(): Csr;
+  readonly scalarMatrix: Csr;
 }
 
 /**
@@ -25,10 +25,7 @@ export interface FluidOperator {
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void;
   /** Adds the ghost penalty on pressure. */
   addPressurePenalty(matrix: SparseBuilder): void;
-  /** The diagonal of A, were no cell cut. */
-  diagonal(): Float64Array;
-  /** `held` marks the nodes to keep out of the scalar matrix. */
-  nearCuts(held: Uint8Array): ViscousPatch;
+  nearCuts(): ViscousPatch;
 }
 
 /**
@@ -47,13 +44,16 @@ export interface CutNeighbourhood {
   readonly localNumbers: Int32Array;
 }
 
-export function cutNeighbourhood(region: FluidRegion, held: Uint8Array): CutNeighbourhood {
+/** `fixed` marks the velocity unknowns that boundaries prescribe. A node is held if any of its components is. */
+export function cutNeighbourhood(region: FluidRegion, fixed: Uint8Array): CutNeighbourhood {
   const { space } = region;
   const [INNER, OUTER] = [1, 2];
   const marks = region.nodesIn([CUT], space.velocityNodes, space.velocityCount);
   const wholeCells = region.touchingCutCells(region.wholeCells);
   for (const cell of wholeCells) for (const node of velocityNodesOf(space, cell)) marks[node] ||= OUTER;
-  for (let node = 0; node < marks.length; node++) if (marks[node] && held[node]) marks[node] = OUTER;
+  for (let unknown = 0; unknown < fixed.length; unknown++) {
+    if (fixed[unknown] && marks[unknown % marks.length]) marks[unknown % marks.length] = OUTER;
+  }
   const localNumbers = new Int32Array(space.velocityCount);
   const nodes: number[] = [];
   const [innerCount] = [INNER, OUTER].map((kind) => {

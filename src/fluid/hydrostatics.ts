@@ -1,3 +1,4 @@
+import { nodeCoordinates } from '../fem/forms.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from './boundary-conditions.js';
 import { forEachFacet, normalPart } from './boundary-terms.js';
@@ -28,7 +29,7 @@ export function hydrostaticPressure(
   boundaries: readonly ConditionedBoundary[],
   force: readonly number[],
 ): Float64Array {
-  const { dim, element, bounds, periods } = space;
+  const { dim, bounds, periods } = space;
   const head = (points: Float64Array, at: number): number => {
     let sum = 0;
     for (let axis = 0; axis < dim; axis++) {
@@ -44,16 +45,6 @@ export function hydrostaticPressure(
       level += (values.weights[point] / area) * (head(values.points, dim * point) - level);
     }
   });
-  const pressure = new Float64Array(space.pressureCount);
-  const done = new Uint8Array(space.pressureCount);
-  const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  const { size, nodes } = element.pressure;
-  for (let at = 0; at < space.pressureNodes.length; at++) {
-    const node = space.pressureNodes[at];
-    if (done[node]) continue;
-    space.map((at / size) | 0, nodes, dim * (at % size), point, jacobian);
-    pressure[node] = head(point, 0) - level;
-    done[node] = 1;
-  }
-  return pressure;
+  const nodes = nodeCoordinates(space, 'pressure');
+  return new Float64Array(space.pressureCount).map((_, node) => head(nodes, dim * node) - level);
 }

@@ -27,7 +27,8 @@ export function addCellLoad(
 /** Adds ∫ f·v over the fluid to a velocity vector. Returns the volume of the fluid. */
 export function addVolumeLoad(region: FluidRegion, force: VectorFunction, load: Float64Array): number {
   let volume = 0;
-  region.forEachCell(3, (cell, values) => {
+  // Degree 3 keeps the order on tetrahedra, of which there are six times as many.
+  region.forEachCell(region.space.element.cornerType === 'tet4' ? 2 : 3, (cell, values) => {
     addCellLoad(cell, values, (point) => force(values.pointAt(point)), load);
     for (let point = 0; point < values.count; point++) volume += values.weights[point];
   });

@@ -3,6 +3,7 @@ import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
 import type { FluidRegion } from './fluid-region.js';
+import type { Viscosity } from './viscosity.js';
 
 /**
  * Adds what the solids change in the divergence, with pressure rows and velocity columns. Integration by parts
@@ -37,18 +38,25 @@ export function addSolidDivergence(region: FluidRegion, matrix: SparseBuilder): 
   for (const cell of region.rimCells) add(cell, whole.moveTo(cell));
 }
 
-/** Adds the lower triangle of `factor` times ∫ p q over the fluid. Returns ∫ q for each pressure function. */
-export function addPressureMass(region: FluidRegion, factor: number, matrix: SparseBuilder): Float64Array {
+/** Adds the lower triangle of ∫ p q / 2μ over the fluid. Returns ∫ q for each pressure function. */
+export function addPressureMass(
+  region: FluidRegion,
+  viscosity: Viscosity,
+  matrix: SparseBuilder,
+): Float64Array {
   const { space } = region;
   const { size } = space.element.pressure;
   const block = new Float64Array(size * size);
   const volumes = new Float64Array(space.pressureCount);
-  region.forEachCell(2, (cell, { weights, pressure }) => {
+  region.forEachCell(2, (cell, { weights, pressure, points, count }) => {
     const nodes = pressureNodesOf(space, cell);
+    // One viscosity for the cell keeps the matrix of a cut cell definite.
+    let sum = 0;
+    for (let point = 0; point < count; point++) sum += viscosity.at(points, space.dim * point);
     matrix.addLowerTriangle(
       nodes,
       integrateProducts(weights, pressure.values, pressure.values, block),
-      factor,
+      count / (2 * sum),
     );
     for (let row = 0, at = 0; row < size; row++)
       for (let column = 0; column < size; column++) volumes[nodes[row]] += block[at++];

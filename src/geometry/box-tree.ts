@@ -50,9 +50,23 @@ export class BoxTree {
 
   /** Offers every item whose box meets the segment, and some near it, until `visit` returns true. */
   some(from: ArrayLike<number>, to: ArrayLike<number>, visit: (item: number) => boolean): boolean {
+    return this.search((box) => this.meets(box, from, to), visit);
+  }
+
+  /** The same for the items that meet the box from `low` to `high`. */
+  someInBox(low: ArrayLike<number>, high: ArrayLike<number>, visit: (item: number) => boolean): boolean {
+    const { dim } = this;
+    return this.search((box) => {
+      for (let axis = 0; axis < dim; axis++)
+        if (high[axis] < box[axis] || low[axis] > box[dim + axis]) return false;
+      return true;
+    }, visit);
+  }
+
+  private search(meets: (box: Float64Array) => boolean, visit: (item: number) => boolean): boolean {
     const pending = [this.root];
     for (let node = pending.pop(); node; node = pending.pop()) {
-      if (!this.meets(node.box, from, to)) continue;
+      if (!meets(node.box)) continue;
       if (node.children.length > 0) pending.push(node.children[0], node.children[1]);
       else for (let k = node.start; k < node.end; k++) if (visit(this.order[k])) return true;
     }

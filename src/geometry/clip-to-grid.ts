@@ -1,5 +1,6 @@
 import { intervalOf } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { keepAbove, POLYGON_ROOM } from './clip.js';
 
 /** Receives a convex piece of a facet, valid until it returns: `count` vertices within cell `index`. */
 export type PieceVisitor = (facet: number, index: Int32Array, vertices: Float64Array, count: number) => void;
@@ -7,8 +8,7 @@ export type PieceVisitor = (facet: number, index: Int32Array, vertices: Float64A
 /** Vertices this close to a plane, as a share of the cell, are put on it. */
 const SNAP = 1e-9;
 
-/** A triangle cut by six planes has at most nine vertices. */
-const POLYGON_ROOM = 3 * 12;
+const heights = new Float64Array(POLYGON_ROOM);
 
 function snapToPlanes(
   coordinates: Float64Array,
@@ -37,25 +37,11 @@ function keepSide(
   side: number,
   target: Float64Array,
 ): number {
-  let kept = 0;
-  for (let vertex = 0; vertex < count; vertex++) {
-    const at = dim * vertex;
-    const next = dim * ((vertex + 1) % count);
-    const height = side * (source[at + axis] - plane);
-    const nextHeight = side * (source[next + axis] - plane);
-    if (height >= 0) {
-      for (let k = 0; k < dim; k++) target[dim * kept + k] = source[at + k];
-      kept++;
-    }
-    const closesSegment = dim === 2 && vertex === 1;
-    if (!closesSegment && ((height > 0 && nextHeight < 0) || (height < 0 && nextHeight > 0))) {
-      const share = height / (height - nextHeight);
-      for (let k = 0; k < dim; k++)
-        target[dim * kept + k] = source[at + k] + share * (source[next + k] - source[at + k]);
-      target[dim * kept + axis] = plane;
-      kept++;
-    }
-  }
+  for (let vertex = 0; vertex < count; vertex++)
+    heights[vertex] = side * (source[dim * vertex + axis] - plane);
+  const kept = keepAbove(dim, source, count, heights, target);
+  // New vertices must not round to the wrong side.
+  for (let at = axis; at < dim * kept; at += dim) if (side * (target[at] - plane) < 0) target[at] = plane;
   return kept;
 }
 

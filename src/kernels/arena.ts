@@ -20,6 +20,13 @@ const vacant: Block[] = [{ ...ARENA }];
 /** Memory from here on has never been handed out, so it is still zero and takes no physical pages. */
 let untouched = ARENA.start;
 
+/** The memory has a new buffer object each time it grows. */
+const buffers = new WeakSet<ArrayBufferLike>();
+
+export function inArena(array: Float64Array): boolean {
+  return buffers.has(array.buffer);
+}
+
 export function vacantBytes(): number {
   return vacant.reduce((sum, block) => sum + block.end - block.start, 0);
 }
@@ -66,6 +73,8 @@ function surrender(block: Block): void {
  */
 export class Workspace {
   private blocks: Block[] = [];
+  /** False once it has been released. */
+  alive = true;
 
   /** Zeros of the given length, or a copy of the given values. */
   float64(source: number | ArrayLike<number>): Float64Array {
@@ -87,6 +96,7 @@ export class Workspace {
     const length = typeof source === 'number' ? source : source.length;
     const block = claim(length * type.BYTES_PER_ELEMENT);
     this.blocks.push(block);
+    buffers.add(memory.buffer);
     const array = new type(memory.buffer, block.start, length);
     if (typeof source !== 'number') array.set(source);
     return array;
@@ -95,6 +105,7 @@ export class Workspace {
   release(): void {
     for (const block of this.blocks.reverse()) surrender(block);
     this.blocks = [];
+    this.alive = false;
   }
 }
 

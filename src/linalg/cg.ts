@@ -1,14 +1,13 @@
-import { type KrylovSolver, krylovSolver } from './krylov.js';
+import { type KrylovContext, type KrylovMethod, type KrylovSolver, krylovSolver } from './krylov.js';
 import { axpby, axpy, clear, dot, norm } from './vector.js';
 
-/** Conjugate gradients, for an operator and a preconditioner that are symmetric positive definite. */
-export const cg: KrylovSolver = krylovSolver('CG', (context) => {
+export function conjugateGradients(context: KrylovContext): KrylovMethod {
   const { workspace, operator, preconditioner } = context;
   const direction = workspace.float64(operator.size);
   const work = workspace.float64(operator.size);
   return {
     measure: norm,
-    async cycle(residual, _residualNorm, solution) {
+    *cycle(residual, _residualNorm, solution) {
       clear(direction);
       let previousEnergy = 1;
       do {
@@ -20,7 +19,10 @@ export const cg: KrylovSolver = krylovSolver('CG', (context) => {
         const stepLength = energy / dot(direction, work);
         axpy(stepLength, direction, solution);
         axpy(-stepLength, work, residual);
-      } while (!(await context.step(norm(residual))));
+      } while (!(yield norm(residual)));
     },
   };
-});
+}
+
+/** Conjugate gradients, for an operator and a preconditioner that are symmetric positive definite. */
+export const cg: KrylovSolver = krylovSolver('CG', conjugateGradients);

@@ -50,7 +50,7 @@ function arnoldi(context: KrylovContext, flexible: boolean): KrylovMethod {
   };
   return {
     measure: norm,
-    async cycle(residual, residualNorm, solution) {
+    *cycle(residual, residualNorm, solution) {
       const leastSquares = new LeastSquares(residualNorm);
       axpby(1 / residualNorm, residual, 0, claim(basis, 0));
       for (let count = 1; ; count++) {
@@ -62,7 +62,7 @@ function arnoldi(context: KrylovContext, flexible: boolean): KrylovMethod {
         orthogonalise(basis, count, next, column);
         const length = norm(next);
         column[count] = length;
-        if ((await context.step(leastSquares.append(column))) || count === restart) break;
+        if ((yield leastSquares.append(column)) || count === restart) break;
         scale(1 / length, next);
       }
       const factors = leastSquares.solve();

@@ -1,4 +1,4 @@
-import { type Workspace, withWorkspaceAsync } from '../kernels/arena.js';
+import { type Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/arena.js';
 import { ConvergenceError, InputError } from '../support/errors.js';
 import { checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
 import { axpby, copy, norm } from './vector.js';
@@ -45,15 +45,20 @@ export interface KrylovContext {
   readonly operator: LinearOperator;
   readonly preconditioner: LinearOperator;
   readonly restart: number;
-  /** Records one iteration with its residual norm. True when the cycle should end. */
-  step(residualNorm: number): Promise<boolean>;
 }
 
 export interface KrylovMethod {
   /** The norm in which the method measures residuals. */
   measure(residual: Float64Array): number;
-  /** Improves the solution from its residual, which may be overwritten, until `step` says to stop. */
-  cycle(residual: Float64Array, residualNorm: number, solution: Float64Array): Promise<void>;
+  /**
+   * Improves the solution from its residual, which may be overwritten. After each iteration it yields the norm of
+   * the residual, and is told whether to stop.
+   */
+  cycle(
+    residual: Float64Array,
+    residualNorm: number,
+    solution: Float64Array,
+  ): Generator<number, void, boolean>;
 }
 
 function checkSize(name: string, size: number, expected: number): void {
@@ -117,12 +122,6 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         operator,
         preconditioner: options.preconditioner ?? { size, apply: copy },
         restart: Math.min(checkCount('restart', options.restart ?? 100), maxIterations, size),
-        async step(residualNorm) {
-          const relative = residualNorm / rhsNorm;
-          history.push(relative);
-          await options.onIteration?.(history.length - 1, relative);
-          return !(relative > rtol) || history.length > maxIterations;
-        },
       });
       const b = workspace.float64(rhs);
       const x = workspace.float64(solution);
@@ -144,7 +143,13 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         const outOfIterations = history.length > maxIterations;
         if (outOfIterations || !(relative < previous)) throw failure(name, history, rtol, outOfIterations);
         previous = relative;
-        await method.cycle(residual, residualNorm, x);
+        const cycle = method.cycle(residual, residualNorm, x);
+        for (let step = cycle.next(); !step.done; ) {
+          const reached = step.value / rhsNorm;
+          history.push(reached);
+          await options.onIteration?.(history.length - 1, reached);
+          step = cycle.next(!(reached > rtol) || history.length > maxIterations);
+        }
       }
       solution.set(x);
       return {
@@ -153,4 +158,26 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         residualHistory: history,
       };
     });
+}
+
+/** One cycle of a method from zero, on vectors in the arena, for use inside a preconditioner. It never fails. */
+export function approximateSolve(
+  create: (context: KrylovContext) => KrylovMethod,
+  operator: LinearOperator,
+  rhs: Float64Array,
+  solution: Float64Array,
+  {
+    preconditioner,
+    rtol,
+    maxIterations,
+  }: Required<Pick<KrylovOptions, 'preconditioner' | 'rtol' | 'maxIterations'>>,
+): void {
+  withWorkspace((workspace) => {
+    const method = create({ workspace, operator, preconditioner, restart: maxIterations });
+    const start = method.measure(rhs);
+    if (start === 0) return;
+    const cycle = method.cycle(workspace.float64(rhs), start, solution);
+    for (let step = cycle.next(), count = 1; !step.done; count++)
+      step = cycle.next(!(step.value > rtol * start) || count >= maxIterations);
+  });
 }

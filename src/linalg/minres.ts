@@ -13,7 +13,7 @@ export const minres: KrylovSolver = krylovSolver('MINRES', (context) => {
       preconditioner.apply(residual, vectors[0]);
       return Math.sqrt(dot(residual, vectors[0]));
     },
-    async cycle(residual, residualNorm, solution) {
+    *cycle(residual, residualNorm, solution) {
       let [preconditioned, product, lanczos, olderLanczos, direction, olderDirection] = vectors;
       for (const vector of [olderLanczos, direction, olderDirection]) clear(vector);
       copy(residual, lanczos);
@@ -46,7 +46,7 @@ export const minres: KrylovSolver = krylovSolver('MINRES', (context) => {
         [preconditioned, product] = [product, preconditioned];
         offDiagonal = nextOffDiagonal;
         if (offDiagonal > 0) for (const vector of [lanczos, preconditioned]) scale(1 / offDiagonal, vector);
-      } while (!(await context.step(Math.abs(remainder))));
+      } while (!(yield Math.abs(remainder)));
     },
   };
 });

@@ -1,16 +1,21 @@
 import { GrowingArray } from '../support/growing-array.js';
 import type { Csr } from './sparse.js';
+import { RowAccumulator } from './sparse-algebra.js';
 
 /** Sums small dense blocks into a sparse matrix. */
 export class SparseBuilder {
   private readonly rowCount: number;
   private readonly columnCount: number;
   /** Four numbers for each row of each block: its row, its length, and where its columns and values start. */
-  private readonly strips = new GrowingArray(Int32Array);
-  private readonly columns = new GrowingArray(Int32Array);
-  private readonly values = new GrowingArray(Float64Array);
+  private readonly strips: GrowingArray<Int32Array>;
+  private readonly columns: GrowingArray<Int32Array>;
+  private readonly values: GrowingArray<Float64Array>;
 
-  constructor(rowCount: number, columnCount: number) {
+  /** `expected` saves growing the storage: the rows and the entries of all the blocks together. */
+  constructor(rowCount: number, columnCount: number, expected = { rows: 16, entries: 64 }) {
+    this.strips = new GrowingArray(Int32Array, 4 * expected.rows);
+    this.columns = new GrowingArray(Int32Array, expected.rows);
+    this.values = new GrowingArray(Float64Array, expected.entries);
     this.rowCount = rowCount;
     this.columnCount = columnCount;
   }
@@ -71,36 +76,20 @@ export class SparseBuilder {
       next[strip] = firstOfRow[strips[4 * strip]];
       firstOfRow[strips[4 * strip]] = strip;
     }
-    const rowStarts = new Int32Array(rowCount + 1);
-    const columns = new GrowingArray(Int32Array);
-    const values = new GrowingArray(Float64Array);
-    const sums = new Float64Array(columnCount);
-    const seenInRow = new Int32Array(columnCount).fill(-1);
-    const present = new Int32Array(columnCount);
+    const result = new RowAccumulator(columnCount, Math.ceil(this.values.length / 3) + 1);
     for (let row = 0; row < rowCount; row++) {
-      let count = 0;
       for (let strip = firstOfRow[row]; strip >= 0; strip = next[strip]) {
-        const firstColumn = strips[4 * strip + 2];
-        const firstValue = strips[4 * strip + 3];
-        for (let j = 0, width = strips[4 * strip + 1]; j < width; j++) {
-          const column = sourceColumns[firstColumn + j];
-          if (seenInRow[column] !== row) {
-            seenInRow[column] = row;
-            present[count++] = column;
-            sums[column] = 0;
-          }
-          sums[column] += sourceValues[firstValue + j];
-        }
+        result.add(
+          sourceColumns,
+          strips[4 * strip + 2],
+          sourceValues,
+          strips[4 * strip + 3],
+          strips[4 * strip + 1],
+          1,
+        );
       }
-      if (count > 1) present.subarray(0, count).sort();
-      const start = columns.extend(count);
-      values.extend(count);
-      for (let k = 0; k < count; k++) {
-        columns.data[start + k] = present[k];
-        values.data[start + k] = sums[present[k]];
-      }
-      rowStarts[row + 1] = start + count;
+      result.endRow();
     }
-    return { rowCount, columnCount, rowStarts, columns: columns.trimmed(), values: values.trimmed() };
+    return result.matrix();
   }
 }

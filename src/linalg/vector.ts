@@ -111,3 +111,15 @@ export function orthogonalise(
     axpy(-components[next], basis[next], y);
   }
 }
+
+/** Spreads up to three components, one after another, over a vector of four doubles for each row. */
+export function interleave(components: Float64Array, rows: Float64Array): void {
+  const count = rows.length / 4;
+  if (count > 0) kernels.interleave(count, components.length / count, components.byteOffset, rows.byteOffset);
+}
+
+export function deinterleave(rows: Float64Array, components: Float64Array): void {
+  const count = rows.length / 4;
+  if (count > 0)
+    kernels.deinterleave(count, components.length / count, components.byteOffset, rows.byteOffset);
+}

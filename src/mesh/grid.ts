@@ -102,9 +102,7 @@ export function gridMesh(options: GridMeshOptions): GridMesh {
   return { kind: 'grid', dim: axes.length, axes: axes.map(checkAxis), periodic };
 }
 
-/** A box grid of equal cells. Its boundaries are named `xmin`, `xmax`, `ymin`, ... */
-export function boxMesh(options: BoxMeshOptions): GridMesh {
-  checkOptions('boxMesh', options, ['min', 'max', 'cells', 'periodic']);
+export function uniformGrid(options: BoxMeshOptions): GridMesh {
   const [min, max] = checkCorners('boxMesh', options.min, options.max);
   const cells = checkVector('boxMesh: cells', options.cells, min.length, checkCount);
   const axes = cells.map((count, axis) => {

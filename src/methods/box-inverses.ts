@@ -1,22 +1,37 @@
 import { fastDiagonalisation, type Precision } from '../../preconditioners/fast-diagonalisation.js';
+import { type GridSpace, nodesAlongAxes } from '../fem/grid-space.js';
+import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
+import { BoxLaplacian } from '../fluid/box-laplacian.js';
+import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import type { StokesProblem } from './stokes-system.js';
 
 /** Approximate inverses for the domain without its bodies. */
 export interface UncutInverses {
   /** Of the viscous operator. */
   readonly velocity: LinearOperator;
-  /** Of −(κ/2μ) Δ on the pressure, where κ is the permeability that the walls leave, if they limit it. */
+  /** The diagonal of the scalar matrix that stands in for each component of that operator. */
+  readonly diagonal: Float64Array;
+  /** Of about −(κ/μ) Δ on the pressure, where κ is the permeability that the walls leave, if they limit it. */
   readonly darcy: LinearOperator | undefined;
+}
+
+/**
+ * Whether the dense eigenvectors along each axis, whose cost is the cube of its nodes, are cheap beside the solve.
+ * On a long, thin grid they are not.
+ */
+export function suitsFastDiagonalisation({ mesh, velocityCount }: GridSpace): boolean {
+  return Math.max(...nodesAlongAxes(mesh, 2)) ** 3 <= Math.max(2e8, 2000 * velocityCount);
 }
 
 export function boxInverses(
   workspace: Workspace,
-  { space, boundaries, viscosity }: StokesProblem,
+  space: GridSpace,
+  boundaries: readonly ConditionedBoundary[],
+  viscosity: number,
   precision: Precision,
 ): UncutInverses {
-  const { grid, bounds } = space;
+  const { mesh: grid, bounds } = space;
   const axes = [...space.periods.keys()];
   const kinds = new Map(boundaries.map(({ facets, kind }) => [facets[1], kind]));
   const endsOf = (axis: number, ...wanted: string[]): boolean[] =>
@@ -52,5 +67,5 @@ export function boxInverses(
           precision,
         )
       : undefined;
-  return { velocity, darcy };
+  return { velocity, darcy, diagonal: new BoxLaplacian(space, LAPLACIAN_WEIGHT * viscosity).wholeDiagonal() };
 }

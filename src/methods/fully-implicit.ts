@@ -1,3 +1,5 @@
+import type { SaddlePoint } from '../../preconditioners/block.js';
+import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
 import { vacantBytes } from '../kernels/arena.js';
 import { fgmres, gmres } from '../linalg/gmres.js';
@@ -6,13 +8,16 @@ import { minres } from '../linalg/minres.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
 import { driftModes, type NullMode, pressureMode } from './null-modes.js';
-import { stokesPreconditioner } from './stokes-preconditioner.js';
+import { stokesBlocks } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
 
 export const KRYLOV_SOLVERS = { gmres, fgmres, minres } as const;
 
 export interface SolverSettings {
   readonly krylov: keyof typeof KRYLOV_SOLVERS;
+  readonly preconditioner: (system: SaddlePoint, stokes: StokesSystem) => LinearOperator;
+  /** Whether the preconditioner needs its blocks to be exactly linear. */
+  readonly exactBlocks: boolean;
   readonly rtol: number;
   readonly maxIterations: number;
   readonly restart?: number;
@@ -37,6 +42,7 @@ export class FullyImplicitSolver {
   private readonly settings: SolverSettings;
   private readonly operator: LinearOperator;
   private readonly preconditioner: LinearOperator;
+  private readonly project: (residual: Float64Array) => void;
   private readonly rowScales: Float64Array;
   private readonly pressureLevel: NullMode | undefined;
   private readonly drifts: Map<number, NullMode>;
@@ -52,14 +58,15 @@ export class FullyImplicitSolver {
         "solver.krylov cannot be 'minres' here: where an 'outflow' boundary meets one with a traction, the system is not symmetric. Use 'fgmres'.",
       );
     }
-    const precision = settings.krylov === 'fgmres' ? 'single' : 'double';
-    const { inverse, diagonal, pressureVolumes } = stokesPreconditioner(workspace, system, {
-      definite: symmetric,
-      precision,
-    });
+    const { diagonal, pressureVolumes, ...inverses } = stokesBlocks(
+      workspace,
+      system,
+      settings.exactBlocks ? 'double' : 'single',
+    );
     this.system = system;
     this.settings = settings;
-    this.pressureLevel = pressureMode(workspace, system, pressureVolumes);
+    const pressureLevel = pressureMode(workspace, system, pressureVolumes);
+    this.pressureLevel = pressureLevel;
     this.drifts = driftModes(workspace, system);
     this.rhs = workspace.float64(size);
     this.correction = workspace.float64(size);
@@ -74,13 +81,34 @@ export class FullyImplicitSolver {
     }
     for (const scales of [rowScales, inverseScales]) clearEntries(system.fixed, scales);
     this.rowScales = rowScales;
+    // On curved cells a constant pressure is only nearly a null vector, so the system is confined to pressures of
+    // zero mean, with a uniform source to take up the net flux.
+    const project = (y: Float64Array): void => {
+      removeNormalParts(system.problem.space, system.problem.constraints, y);
+      pressureLevel?.balance(y);
+    };
+    this.project = project;
     this.operator = {
       size,
       apply(x, y) {
         system.apply(x, y);
+        project(y);
         multiply(rowScales, y, y);
       },
     };
+    const operator: LinearOperator = {
+      size,
+      apply(x, y) {
+        system.apply(x, y);
+        removeNormalParts(system.problem.space, system.problem.constraints, y);
+        clearEntries(system.fixed, y);
+      },
+    };
+    const addConstraintForces = system.addConstraintForces.bind(system);
+    const inverse = settings.preconditioner(
+      { operator, addConstraintForces, ...inverses, vector: (length) => workspace.float64(length) },
+      system,
+    );
     // The Krylov method has its own copy of the right-hand side by the time this vector is reused.
     const unscaled = this.rhs;
     this.preconditioner = {
@@ -88,6 +116,7 @@ export class FullyImplicitSolver {
       apply(residual, correction) {
         multiply(inverseScales, residual, unscaled);
         inverse.apply(unscaled, correction);
+        pressureLevel?.centre(correction);
       },
     };
   }
@@ -108,7 +137,7 @@ export class FullyImplicitSolver {
     );
     if (norm(solution) > 0) this.residual(load, solution, rhs);
     else copy(load, rhs);
-    this.pressureLevel?.balance(rhs);
+    this.project(rhs);
     multiply(this.rowScales, rhs, rhs);
     clear(correction);
 

@@ -63,13 +63,14 @@ export function pressureMode(
 
 /** A drift of fluid and bodies together, along each periodic axis on which nothing holds them. */
 export function driftModes(workspace: Workspace, system: StokesSystem): Map<number, NullMode> {
-  const { space, bodies, fixedVelocities, coupling } = system.problem;
+  const { space, bodies, constraints, coupling } = system.problem;
   const { dim, velocityCount } = space;
   const modes = new Map<number, NullMode>();
   for (const [axis, period] of space.periods.entries()) {
     if (
       period === 0 ||
-      fixedVelocities.subarray(axis * velocityCount, (axis + 1) * velocityCount).some(Boolean)
+      constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount).some(Boolean) ||
+      constraints.slipNormals.some((entry, at) => at % dim === axis && Math.abs(entry) > 1e-9)
     )
       continue;
     if (bodies.some(({ state }) => state.prescribed[axis] !== undefined)) continue;
@@ -98,11 +99,10 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
 export function checkHeld(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
-  fixedVelocities: Uint8Array,
   bodies: readonly RigidState[],
 ): void {
   if (boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip')) return;
-  const { dim, element, bounds } = space;
+  const { dim, bounds } = space;
   const modes = rigidModeCount(dim);
   const size = diameterOf(bounds);
   // Each restraint is a linear condition on the common motion; together they must leave none.
@@ -112,38 +112,43 @@ export function checkHeld(
     for (let at = 0; at < products.length; at++)
       products[at] += row[Math.floor(at / modes)] * row[at % modes];
   };
-  const holdPoint = (point: ArrayLike<number>, axis: number): void => {
+  const holdPoint = (point: ArrayLike<number>, direction: ArrayLike<number>): void => {
     const offset = bounds.min.map((low, k) => (point[k] - low) / size);
-    restrain((mode) => rigidMode(dim, mode, axis, offset));
+    restrain((mode) =>
+      offset.reduce((sum, _, axis) => sum + direction[axis] * rigidMode(dim, mode, axis, offset), 0),
+    );
   };
-  const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
+  const unitVector = (along: number): number[] => space.periods.map((_, axis) => Number(axis === along));
   // A rigid motion has ∂u/∂n = Ω × n, which an outflow resists, and which must vanish along a period.
   const holdDirection = (direction: ArrayLike<number>): void => {
     for (let axis = 0; axis < dim; axis++)
       restrain((mode) => (mode < dim ? 0 : rigidMode(dim, mode, axis, direction)));
   };
-  forEachFacet(space, boundaries, ['outflow', 'free-slip'], 1, ({ kind }, cell, facet, { normals }) => {
-    if (kind === 'outflow') holdDirection(normals);
-    for (const local of element.facets[facet].velocityNodes) {
-      const node = space.velocityNodes[cell * element.velocity.size + local];
-      space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
-      for (let axis = 0; axis < dim; axis++)
-        if (fixedVelocities[axis * space.velocityCount + node]) holdPoint(point, axis);
-    }
-  });
+  forEachFacet(
+    space,
+    boundaries,
+    ['outflow', 'free-slip'],
+    2,
+    ({ kind }, _cell, _facet, { points, normals }) => {
+      for (let at = 0; at < points.length; at += dim) {
+        if (kind === 'outflow') holdDirection(normals.subarray(at));
+        else holdPoint(points.subarray(at), normals.subarray(at));
+      }
+    },
+  );
   for (const [along, period] of space.periods.entries()) {
     if (period === 0) continue;
-    holdDirection(space.periods.map((_, axis) => Number(axis === along)));
+    holdDirection(unitVector(along));
     restrain((mode) => Number(mode === along));
   }
   for (const { prescribed, position } of bodies) {
     for (const [held, rate] of prescribed.entries()) {
-      if (rate !== undefined && held < dim) holdPoint(position, held);
+      if (rate !== undefined && held < dim) holdPoint(position, unitVector(held));
       else if (rate !== undefined) restrain((mode) => Number(mode === held));
     }
   }
   const { values } = symmetricEigenpairs(products, modes);
-  if (Math.min(...values) > 1e-13 * Math.max(...values)) return;
+  if (Math.min(...values) > 1e-9 * Math.max(...values)) return;
   throw new InputError(
     'ill-posed',
     'Nothing holds the fluid in place: with these boundary conditions it could translate or turn as a whole, so ' +

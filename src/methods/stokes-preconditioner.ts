@@ -1,4 +1,4 @@
-import { blockDiagonal, blockTriangular } from '../../preconditioners/block.js';
+import type { SaddlePoint } from '../../preconditioners/block.js';
 import { BodySchur } from '../../preconditioners/body-schur.js';
 import { withCutCellSmoother } from '../../preconditioners/cut-cell-smoother.js';
 import type { Precision } from '../../preconditioners/fast-diagonalisation.js';
@@ -6,15 +6,22 @@ import { incompleteCholesky } from '../../preconditioners/incomplete-cholesky.js
 import { pressureInverse, schurInverse } from '../../preconditioners/schur.js';
 import { SingleLayer } from '../../preconditioners/single-layer.js';
 import type { ImmersedBody } from '../coupling/immersed-body.js';
+import { GridSpace } from '../fem/grid-space.js';
 import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
 import { addPressureMass } from '../fluid/pressure-terms.js';
+import { removeNormalParts } from '../fluid/velocity-constraints.js';
+import type { Viscosity } from '../fluid/viscosity.js';
 import { type Bounds, diameterOf } from '../geometry/facets.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import { diagonalOf, SparseMatrix } from '../linalg/sparse.js';
+import { type Csr, diagonalOf, SparseMatrix } from '../linalg/sparse.js';
+import { sparseSum } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
-import { boxInverses } from './box-inverses.js';
-import { type Coupling, type StokesSystem, shifted } from './stokes-system.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { boxInverses, suitsFastDiagonalisation, type UncutInverses } from './box-inverses.js';
+import { interiorPressureModes } from './interior-pressure.js';
+import { meshInverses } from './mesh-inverses.js';
+import { type Coupling, type StokesProblem, type StokesSystem, shifted } from './stokes-system.js';
 
 /**
  * The velocity that a surface traction causes, as a multiple of the scalar single layer. With the sharp coupling
@@ -22,40 +29,54 @@ import { type Coupling, type StokesSystem, shifted } from './stokes-system.js';
  */
 const COMPLIANCE: Record<Coupling, number> = { sharp: 1.2, surface: 0.5 };
 
-/** What a Krylov method needs, or allows, in its preconditioner. */
-export interface PreconditionerForm {
-  /** Block-diagonal and positive definite, in place of block-triangular. */
-  readonly definite: boolean;
-  readonly precision: Precision;
-}
-
-export interface StokesPreconditioner {
-  readonly inverse: LinearOperator;
+export interface StokesBlocks extends Omit<SaddlePoint, 'operator' | 'addConstraintForces' | 'vector'> {
   /** The diagonal of the block that preconditions each unknown. */
   readonly diagonal: Float64Array;
   /** ∫ q over the fluid, for each pressure function. */
   readonly pressureVolumes: Float64Array;
 }
 
-function velocityInverse(
+function uncutInverses(workspace: Workspace, problem: StokesProblem, precision: Precision): UncutInverses {
+  const { space, boundaries, viscosity } = problem;
+  return space instanceof GridSpace && viscosity.constant && suitsFastDiagonalisation(space)
+    ? boxInverses(workspace, space, boundaries, viscosity.constant, precision)
+    : meshInverses(workspace, problem);
+}
+
+function velocityInverses(
   workspace: Workspace,
   system: StokesSystem,
   uncut: LinearOperator,
-  definite: boolean,
-): LinearOperator {
-  const { space, fixedVelocities } = system.problem;
-  if (system.region.cutCells.length === 0) return uncut;
-  const held = new Uint8Array(space.velocityCount);
-  for (const unknown of system.fixedVelocity) held[unknown % space.velocityCount] = 1;
-  const patch = system.fluid.nearCuts(held);
-  const band = {
+): Record<'plain' | 'symmetric', LinearOperator> {
+  const { space, constraints } = system.problem;
+  const sliding = (inverse: LinearOperator): LinearOperator => ({
+    size: inverse.size,
+    apply(residual, correction) {
+      inverse.apply(residual, correction);
+      removeNormalParts(space, constraints, correction);
+    },
+  });
+  if (system.region.cutCells.length === 0) return { plain: sliding(uncut), symmetric: sliding(uncut) };
+  const { nodes, addProduct, scalarMatrix } = system.fluid.nearCuts();
+  const { plain, symmetric } = withCutCellSmoother(workspace, sliding(uncut), {
     components: space.dim,
-    unknowns: velocityUnknowns(space, patch.nodes),
-    addProduct: patch.addProduct,
-    scalarMatrix: patch.scalarMatrix(),
-    inactive: system.fixedVelocity.filter((unknown) => !fixedVelocities[unknown]),
-  };
-  return withCutCellSmoother(workspace, uncut, band, definite);
+    unknowns: velocityUnknowns(space, nodes),
+    addProduct,
+    scalarMatrix,
+    inactive: system.fixedVelocity.filter((unknown) => !constraints.fixed[unknown]),
+  });
+  return { plain: sliding(plain), symmetric: sliding(symmetric) };
+}
+
+/** The geometric mean of the viscosity over a sample of a body's vertices. */
+function viscosityAt(viscosity: Viscosity, { spaceDim: dim, coordinates, cells }: Mesh): number {
+  const sample = cells.filter((_, corner) => corner % Math.ceil(cells.length / 100) === 0);
+  return (
+    viscosity.constant ??
+    Math.exp(
+      sample.reduce((sum, node) => sum + Math.log(viscosity.at(coordinates, dim * node)), 0) / sample.length,
+    )
+  );
 }
 
 /** About how far the walls, or a body's images, let its flow reach. */
@@ -72,7 +93,7 @@ function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: Immers
   const { prescribed } = body.state;
   const singleLayer = new SingleLayer(workspace, body.multipliers.patches, {
     dim: space.dim,
-    viscosity: viscosity / COMPLIANCE[problem.coupling],
+    viscosity: viscosityAt(viscosity, body.surface.mesh) / COMPLIANCE[problem.coupling],
     reach: screeningDistance(space, body.surface.bounds),
   });
   const width = space.dim * singleLayer.size;
@@ -99,43 +120,35 @@ function pressureProjection(workspace: Workspace, { problem, layout }: StokesSys
   return new SparseMatrix(workspace, matrix.build());
 }
 
-export function stokesPreconditioner(
-  workspace: Workspace,
-  system: StokesSystem,
-  form: PreconditionerForm,
-): StokesPreconditioner {
-  const { definite } = form;
+/** Approximate inverses of the blocks of a Stokes system. */
+export function stokesBlocks(workspace: Workspace, system: StokesSystem, precision: Precision): StokesBlocks {
   const { space, viscosity } = system.problem;
-  const velocityDiagonal = system.fluid.diagonal();
-  const box = boxInverses(workspace, system.problem, form.precision);
-  const velocity = velocityInverse(workspace, system, box.velocity, definite);
+  const uncut = uncutInverses(workspace, system.problem, precision);
+  const velocity = velocityInverses(workspace, system, uncut.velocity);
 
   const builder = new SparseBuilder(space.pressureCount, space.pressureCount);
-  const pressureVolumes = addPressureMass(system.region, 1 / (2 * viscosity), builder);
-  system.fluid.addPressurePenalty(builder);
-  const pressureBlock = builder.build();
+  const pressureVolumes = addPressureMass(system.region, viscosity, builder);
+  const mass = builder.build();
+  const withPenalty = (weight: number): Csr => sparseSum([1, mass], [weight, system.pressurePenalty]);
+  const pressureBlock = withPenalty(1);
   const bodies = system.problem.bodies.map((body) => bodySchur(workspace, system, body));
   const { pressure, multiplier } = system.layout;
   const dryPressure = shifted(
     system.fixed.filter((unknown) => unknown >= pressure && unknown < multiplier),
     -pressure,
   );
+  const massInverse = incompleteCholesky(workspace, pressureBlock);
   const parts = {
-    pressure: pressureInverse(
-      workspace,
-      incompleteCholesky(workspace, pressureBlock),
-      box.darcy,
-      dryPressure,
-    ),
+    pressure: pressureInverse(workspace, massInverse, uncut.darcy, dryPressure),
     bodies,
     projection: pressureProjection(workspace, system),
+    softModes: new SparseMatrix(workspace, interiorPressureModes(system, massInverse)),
   };
-  const schur = schurInverse(workspace, parts, definite);
 
   const diagonal = new Float64Array(system.size);
   let filled = 0;
   for (const part of [
-    velocityDiagonal,
+    ...space.periods.map(() => uncut.diagonal),
     diagonalOf(pressureBlock),
     ...bodies.map((body) => body.tractionDiagonal),
     ...bodies.map((body) => body.motionDiagonal),
@@ -143,8 +156,21 @@ export function stokesPreconditioner(
     diagonal.set(part, filled);
     filled += part.length;
   }
-  const inverse = definite
-    ? blockDiagonal(velocity, schur)
-    : blockTriangular(workspace, velocity, schur, (lambda, y) => system.subtractConstraintForces(lambda, y));
-  return { inverse, diagonal, pressureVolumes };
+  return {
+    velocityInverse: velocity.plain,
+    definiteVelocityInverse: velocity.symmetric,
+    schurInverse: schurInverse(workspace, parts, false),
+    definiteSchurInverse: schurInverse(workspace, parts, true),
+    weightedSchurInverse(weight) {
+      const weighted = pressureInverse(
+        workspace,
+        incompleteCholesky(workspace, withPenalty(weight)),
+        uncut.darcy,
+        dryPressure,
+      );
+      return schurInverse(workspace, { ...parts, pressure: weighted }, false);
+    },
+    diagonal,
+    pressureVolumes,
+  };
 }

@@ -1,11 +1,15 @@
 import type { ImmersedBody } from '../coupling/immersed-body.js';
-import type { GridSpace } from '../fem/grid-space.js';
+import { GridSpace } from '../fem/grid-space.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
 import { outflowMatrix } from '../fluid/boundary-terms.js';
 import { BoxOperator } from '../fluid/box-operator.js';
 import type { FluidOperator } from '../fluid/fluid-operator.js';
 import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
+import { MeshOperator } from '../fluid/mesh-operator.js';
 import { addSolidDivergence } from '../fluid/pressure-terms.js';
+import { removeNormalParts, type VelocityConstraints } from '../fluid/velocity-constraints.js';
+import type { Viscosity } from '../fluid/viscosity.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
@@ -20,11 +24,10 @@ import { clear, clearEntries, norm } from '../linalg/vector.js';
 export type Coupling = 'sharp' | 'surface';
 
 export interface StokesProblem {
-  readonly space: GridSpace;
-  readonly viscosity: number;
+  readonly space: TaylorHoodSpace;
+  readonly viscosity: Viscosity;
   readonly boundaries: readonly ConditionedBoundary[];
-  /** Not zero for each velocity unknown that a boundary condition fixes. */
-  readonly fixedVelocities: Uint8Array;
+  readonly constraints: VelocityConstraints;
   readonly bodies: readonly ImmersedBody[];
   readonly coupling: Coupling;
 }
@@ -55,6 +58,7 @@ export function shifted(indices: ArrayLike<number>, offset: number): Int32Array 
  * Fixed unknowns keep their rows and columns; `fixed` lists them.
  */
 export class StokesSystem implements LinearOperator {
+  readonly workspace: Workspace;
   readonly problem: StokesProblem;
   readonly size: number;
   readonly layout: Layout;
@@ -63,11 +67,11 @@ export class StokesSystem implements LinearOperator {
   /** Unknowns that a boundary or a body prescribes, or that touch no fluid. */
   readonly fixed: Int32Array;
   readonly fixedVelocity: Int32Array;
-  private readonly outflow: SparseMatrix | undefined;
+  readonly outflow: SparseMatrix | undefined;
   /** The part of G that `fluid` leaves out. */
-  private readonly constraints: SparseMatrix;
-  private readonly pressurePenalty: SparseMatrix;
-  private readonly balance: SparseMatrix;
+  readonly constraints: SparseMatrix;
+  readonly pressurePenalty: SparseMatrix;
+  readonly balance: SparseMatrix;
 
   constructor(workspace: Workspace, problem: StokesProblem) {
     const { space, viscosity, bodies } = problem;
@@ -78,6 +82,7 @@ export class StokesSystem implements LinearOperator {
       multiplierCount += space.dim * body.multipliers.size;
       return multiplierCount - space.dim * body.multipliers.size;
     });
+    this.workspace = workspace;
     this.problem = problem;
     this.layout = { pressure, multiplier, motion: multiplier + multiplierCount, bodyMultipliers };
     this.size = this.layout.motion + bodies.length * rigidModeCount(space.dim);
@@ -85,7 +90,11 @@ export class StokesSystem implements LinearOperator {
       space,
       problem.coupling === 'sharp' ? bodies.map(({ solid }) => solid) : [],
     );
-    this.fluid = new BoxOperator(workspace, space, this.region, viscosity);
+    const { fixed } = problem.constraints;
+    this.fluid =
+      space instanceof GridSpace && viscosity.constant
+        ? new BoxOperator(workspace, space, this.region, viscosity.constant, fixed)
+        : new MeshOperator(workspace, this.region, viscosity, fixed);
     this.fixed = this.findFixed();
     this.fixedVelocity = this.fixed.filter((unknown) => unknown < pressure);
 
@@ -118,30 +127,36 @@ export class StokesSystem implements LinearOperator {
     return withWorkspace((workspace) => {
       const [x, product] = [0, 1].map(() => workspace.float64(this.layout.pressure));
       for (let unknown = 0; unknown < x.length; unknown++) x[unknown] = Math.sin(unknown);
-      clearEntries(this.fixedVelocity, x);
+      this.keepFreeVelocities(x);
       outflow.addProduct(1, x, product);
       const size = norm(product);
       outflow.addTransposedProduct(-1, x, product);
-      clearEntries(this.fixedVelocity, product);
+      this.keepFreeVelocities(product);
       return norm(product) <= 1e-9 * size;
     });
   }
 
-  /** y −= Gᵀλ, in the rows of free velocities. */
-  subtractConstraintForces(lambda: Float64Array, y: Float64Array): void {
-    this.fluid.addGradient(-1, lambda, y);
-    this.constraints.addTransposedProduct(-1, lambda, y);
-    clearEntries(this.fixedVelocity, y);
+  /** y += alpha Gᵀλ, in the rows of free velocities. */
+  addConstraintForces(alpha: number, lambda: Float64Array, y: Float64Array): void {
+    this.fluid.addGradient(alpha, lambda, y);
+    this.constraints.addTransposedProduct(alpha, lambda, y);
+    this.keepFreeVelocities(y);
+  }
+
+  /** Clears what the boundaries prescribe, or the bodies cover, from the velocities of a vector. */
+  keepFreeVelocities(x: Float64Array): void {
+    clearEntries(this.fixedVelocity, x);
+    removeNormalParts(this.problem.space, this.problem.constraints, x);
   }
 
   private findFixed(): Int32Array {
-    const { space, bodies, fixedVelocities } = this.problem;
+    const { space, bodies, constraints } = this.problem;
     const wetVelocity = this.region.nodesIn([WHOLE, CUT], space.velocityNodes, space.velocityCount);
     const wetPressure = this.region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
     const fixed: number[] = [];
     for (let axis = 0, unknown = 0; axis < space.dim; axis++) {
       for (let node = 0; node < space.velocityCount; node++, unknown++) {
-        if (fixedVelocities[unknown] || !wetVelocity[node]) fixed.push(unknown);
+        if (constraints.fixed[unknown] || !wetVelocity[node]) fixed.push(unknown);
       }
     }
     for (let node = 0; node < space.pressureCount; node++)

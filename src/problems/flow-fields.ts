@@ -1,13 +1,12 @@
 import type { ImmersedBody } from '../coupling/immersed-body.js';
 import type { Basis } from '../fem/basis.js';
-import type { GridSpace } from '../fem/grid-space.js';
-import type { CellPoint } from '../fem/space.js';
+import type { CellPoint, TaylorHoodSpace } from '../fem/space.js';
 import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
 import { rigidVelocity } from '../geometry/pose.js';
 import { meetingShifts } from '../solid/placement.js';
 
 export interface FieldData {
-  readonly space: GridSpace;
+  readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
   readonly velocity: Float64Array;
   readonly pressure: Float64Array;
@@ -30,7 +29,7 @@ function interpolate(
 
 /** A discrete solution, and its values in the true fluid and in the bodies. */
 export class FlowFields {
-  readonly space: GridSpace;
+  readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
   readonly velocity: Float64Array;
   readonly pressure: Float64Array;

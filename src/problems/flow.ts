@@ -1,5 +1,6 @@
 import type { CellPoint } from '../fem/space.js';
 import type { GridMesh } from '../mesh/grid.js';
+import type { Mesh } from '../mesh/mesh.js';
 import type { Angular } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { checkVector, describePoint, invalid } from '../support/validate.js';
@@ -30,15 +31,15 @@ export function fieldsOf(flow: Flow): FlowFields {
 /** A velocity and pressure field with the motions of its bodies. It holds only ordinary arrays. */
 export class Flow {
   /** The mesh that was solved on, which for a region the library made. */
-  readonly mesh: GridMesh;
+  readonly mesh: GridMesh | Mesh;
   readonly bodies: readonly BodyResult[];
   readonly report: Report;
 
   constructor(fields: FlowFields, loads: readonly (readonly number[])[], report: Report) {
-    const { dim, grid } = fields.space;
+    const { dim, mesh } = fields.space;
     const angular = (rates: readonly number[]): Angular => (dim === 2 ? rates[2] : rates.slice(3));
     fieldsOfFlows.set(this, fields);
-    this.mesh = structuredClone(grid);
+    this.mesh = structuredClone(mesh);
     this.report = report;
     this.bodies = fields.bodies.map(({ state }, body) => ({
       position: [...state.position],

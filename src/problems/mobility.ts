@@ -1,6 +1,6 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { conditionedBoundaries } from '../fluid/boundary-conditions.js';
-import { fixedVelocities } from '../fluid/boundary-terms.js';
+import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import { type Workspace, withWorkspaceAsync } from '../kernels/arena.js';
 import { clear, dot } from '../linalg/vector.js';
 import { FullyImplicitSolver, type SolveReport } from '../methods/fully-implicit.js';
@@ -19,7 +19,7 @@ import {
 } from './stokes-problem.js';
 
 export interface MobilityOptions extends ProblemOptions {
-  /** Their shapes and poses. Any motions and loads that they carry play no part. */
+  /** Their shapes and poses. Any motions, loads and slip that they carry play no part. */
   bodies: readonly RigidBody[];
 }
 
@@ -105,12 +105,12 @@ export async function mobility(options: MobilityOptions): Promise<MobilityResult
   const { bodies, warnings } = await immerseBodies(space, free, monitor);
 
   return withWorkspaceAsync(async (workspace) => {
-    const { fixed } = fixedVelocities(space, boundaries);
+    const constraints = velocityConstraints(space, boundaries);
     const system = new StokesSystem(workspace, {
       space,
       viscosity,
       boundaries,
-      fixedVelocities: fixed,
+      constraints,
       bodies,
       coupling,
     });

@@ -1,7 +1,18 @@
+import { augmentedLagrangian, blockDiagonal, blockTriangular } from '../../preconditioners/block.js';
 import { KRYLOV_SOLVERS, type SolverSettings } from '../methods/fully-implicit.js';
+import { InputError } from '../support/errors.js';
 import { checkChoice, checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
+import { type PreconditionerFactory, usersPreconditioner } from './users-preconditioner.js';
+
+const PRECONDITIONERS = {
+  'block-triangular': { create: blockTriangular, methods: ['fgmres', 'gmres'] },
+  'block-diagonal': { create: blockDiagonal, methods: ['minres', 'fgmres', 'gmres'] },
+  'augmented-lagrangian': { create: augmentedLagrangian, methods: ['fgmres'] },
+} as const;
 
 export interface SolverOptions {
+  /** Default `'block-triangular'`, the fastest, or `'block-diagonal'` for MINRES. A function builds one of your own. */
+  preconditioner?: keyof typeof PRECONDITIONERS | PreconditionerFactory;
   /** The scaled residual at which to stop, relative to the first. Default 1e-8; in `mobility`, 1e-5. */
   rtol?: number;
   /** Default 1000. A solve that needs more throws a `ConvergenceError`. */
@@ -14,15 +25,50 @@ export interface SolverOptions {
   threads?: number;
 }
 
+function methodAndPreconditioner(
+  options: SolverOptions,
+): Pick<SolverSettings, 'krylov' | 'preconditioner' | 'exactBlocks'> {
+  const { krylov, preconditioner = krylov === 'minres' ? 'block-diagonal' : 'block-triangular' } = options;
+  if (krylov !== undefined) checkChoice('solver.krylov', krylov, Object.keys(KRYLOV_SOLVERS));
+  if (typeof preconditioner === 'function') {
+    return {
+      krylov: krylov ?? 'fgmres',
+      preconditioner: usersPreconditioner(preconditioner),
+      exactBlocks: true,
+    };
+  }
+  checkChoice('solver.preconditioner', preconditioner, Object.keys(PRECONDITIONERS));
+  const { create, methods } = PRECONDITIONERS[preconditioner];
+  const method = krylov ?? methods[0];
+  if (!methods.some((allowed) => allowed === method)) {
+    throw new InputError(
+      'invalid-value',
+      `solver.krylov cannot be '${method}' with the ${preconditioner} preconditioner. Use ${methods.map((name) => `'${name}'`).join(' or ')}.`,
+    );
+  }
+  return {
+    krylov: method,
+    preconditioner: (system) => create(system),
+    exactBlocks: method !== 'fgmres' || create === augmentedLagrangian,
+  };
+}
+
 export function solverSettings(options: SolverOptions, defaultRtol: number): SolverSettings {
-  checkOptions('solver', options, ['rtol', 'maxIterations', 'krylov', 'restart', 'threads']);
-  const { rtol = defaultRtol, maxIterations = 1000, krylov = 'fgmres', restart, threads = 1 } = options;
+  checkOptions('solver', options, [
+    'rtol',
+    'maxIterations',
+    'krylov',
+    'preconditioner',
+    'restart',
+    'threads',
+  ]);
+  const { rtol = defaultRtol, maxIterations = 1000, restart, threads = 1 } = options;
   if (checkPositive('solver.rtol', rtol) >= 1) throw invalid('solver.rtol', 'less than 1', rtol);
   checkCount('solver.threads', threads);
   return {
     rtol,
     maxIterations: checkCount('solver.maxIterations', maxIterations),
-    krylov: checkChoice('solver.krylov', krylov, Object.keys(KRYLOV_SOLVERS) as SolverSettings['krylov'][]),
+    ...methodAndPreconditioner(options),
     restart: restart === undefined ? undefined : checkCount('solver.restart', restart),
   };
 }

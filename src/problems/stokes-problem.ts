@@ -1,10 +1,12 @@
 import { bodyFacets, type ImmersedBody, immerse } from '../coupling/immersed-body.js';
 import { resolutionWarnings } from '../coupling/resolution.js';
-import type { GridSpace } from '../fem/grid-space.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
 import type { Coupling } from '../methods/stokes-system.js';
 import { checkApart, placeSurface, poseOf } from '../solid/placement.js';
 import { type RigidBody, type RigidState, rigidBody, rigidState } from '../solid/rigid-body.js';
-import { checkChoice, checkPositive, invalid } from '../support/validate.js';
+import type { ScalarField } from '../support/field.js';
+import { checkChoice, invalid } from '../support/validate.js';
 import { type Domain, dimensionOfDomain, spaceOfDomain } from './domain.js';
 import type { Monitor, ProgressOptions } from './progress.js';
 import type { SolverOptions } from './solver-options.js';
@@ -13,8 +15,8 @@ import type { SolverOptions } from './solver-options.js';
 export interface ProblemOptions extends ProgressOptions {
   /** A mesh, or a region that is gridded around the bodies. */
   domain: Domain;
-  /** The dynamic viscosity μ. */
-  viscosity: number;
+  /** The dynamic viscosity μ. A function must be defined inside the bodies too. */
+  viscosity: ScalarField;
   bodies?: readonly RigidBody[];
   /** For a region, the size of the cells at the bodies. It overrides the region's own. */
   cellSize?: number;
@@ -49,8 +51,8 @@ export interface Report {
 }
 
 export interface CheckedProblem {
-  readonly space: GridSpace;
-  readonly viscosity: number;
+  readonly space: TaylorHoodSpace;
+  readonly viscosity: Viscosity;
   readonly coupling: Coupling;
   readonly states: readonly RigidState[];
 }
@@ -58,7 +60,7 @@ export interface CheckedProblem {
 export function checkProblem(options: ProblemOptions): CheckedProblem {
   const { domain, bodies = [], coupling = 'sharp' } = options;
   const dim = dimensionOfDomain(domain);
-  const viscosity = checkPositive('viscosity', options.viscosity);
+  const viscosity = viscosityOf(options.viscosity, dim);
   checkChoice('coupling', coupling, ['sharp', 'surface']);
   if (!Array.isArray(bodies)) throw invalid('bodies', 'an array, even for one body', bodies);
   const states = Array.from(bodies as readonly RigidBody[], (body, index) => {
@@ -67,12 +69,17 @@ export function checkProblem(options: ProblemOptions): CheckedProblem {
     const { kind: _kind, ...given } = body;
     return rigidState(`bodies[${index}]`, rigidBody(given), dim);
   });
-  return { space: spaceOfDomain(domain, states, options.cellSize), viscosity, coupling, states };
+  return {
+    space: spaceOfDomain(domain, states, options.cellSize, viscosity.constant !== undefined),
+    viscosity,
+    coupling,
+    states,
+  };
 }
 
 /** Checks where the bodies lie, then ties each to the mesh. */
 export async function immerseBodies(
-  space: GridSpace,
+  space: TaylorHoodSpace,
   states: readonly RigidState[],
   monitor: Monitor,
 ): Promise<{ bodies: ImmersedBody[]; warnings: string[] }> {

@@ -1,3 +1,5 @@
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { wallsOf } from '../fem/walls.js';
 import { ClosedSurface } from '../geometry/closed-surface.js';
 import type { Bounds } from '../geometry/facets.js';
 import { type Pose, placePoints, rotationMatrix } from '../geometry/pose.js';
@@ -44,6 +46,29 @@ export function checkInside(name: string, body: Bounds, domain: Bounds, periods:
         `${name} ${span}, more than four periods of the domain (${rounded(period)}). Check that both use the same units.`,
       );
     }
+  }
+}
+
+/** Refuses a body that reaches out of a mesh of any shape, or that covers part of its boundary. */
+export function checkClearOfWalls(name: string, body: ClosedSurface, space: TaylorHoodSpace): void {
+  const refuse = (point: ArrayLike<number>): never => {
+    throw new GeometryError(
+      'outside-domain',
+      `${name} touches or lies outside the domain near ${describePoint(point)}. Change its position or enlarge the domain, and check that both use the same units.`,
+    );
+  };
+  for (const vertex of body.vertexOfEachPart()) if (space.locate(vertex).length === 0) refuse(vertex);
+  const walls = wallsOf(space);
+  if (!walls) return;
+  for (const shift of meetingShifts(walls.bounds, body.bounds, space.periods)) {
+    const point =
+      walls.contactWith(body, shift) ??
+      intrusion(
+        body,
+        walls,
+        shift.map((step) => -step),
+      );
+    if (point) refuse(point);
   }
 }
 

@@ -1,5 +1,6 @@
 import { checkedShape, dimensionOf, type Shape } from '../geometry/shapes.js';
 import { InputError } from '../support/errors.js';
+import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
 import { checkFinite, checkOptions, checkVector, invalid, isList } from '../support/validate.js';
 
 /** An orientation, angular velocity or torque: a number in 2D, an array in 3D. */
@@ -20,6 +21,8 @@ export interface RigidBodyOptions {
   force?: readonly number[];
   /** The external torque, about `position`, on a body that is free to rotate. */
   torque?: Angular;
+  /** The velocity of the fluid at the surface, beyond the rigid motion. Points and values are in the body's frame. */
+  slip?: VectorField;
 }
 
 export interface RigidBody extends Readonly<RigidBodyOptions> {
@@ -34,6 +37,7 @@ export interface RigidState {
   /** For each rigid motion, its prescribed rate, or undefined if it is free. */
   readonly prescribed: readonly (number | undefined)[];
   readonly load: readonly number[];
+  readonly slip?: VectorFunction;
 }
 
 function checkAngular(name: string, value: Angular, dim: number): number[] {
@@ -66,6 +70,7 @@ export function rigidState(name: string, body: RigidBodyOptions, dim: number): R
   const rotations = dim === 2 ? 1 : 3;
   return {
     shape: body.shape,
+    slip: body.slip === undefined ? undefined : vectorFunction(`${name}: slip`, body.slip, dim),
     position: position === undefined ? zeros(dim) : checkVector(`${name}: position`, position, dim),
     orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
     prescribed: [
@@ -91,6 +96,7 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
     'angularVelocity',
     'force',
     'torque',
+    'slip',
   ]);
   const shape = checkedShape('rigidBody: shape', options.shape);
   for (const [load, motion] of [

@@ -6,8 +6,9 @@ import { bodyFacets, immerse } from '../../src/coupling/immersed-body.js';
 import { GridSpace } from '../../src/fem/grid-space.js';
 import { velocityUnknowns } from '../../src/fem/space.js';
 import { conditionedBoundaries } from '../../src/fluid/boundary-conditions.js';
-import { fixedVelocities } from '../../src/fluid/boundary-terms.js';
 import { addPressureMass } from '../../src/fluid/pressure-terms.js';
+import { velocityConstraints } from '../../src/fluid/velocity-constraints.js';
+import { viscosityOf } from '../../src/fluid/viscosity.js';
 import { measureFacets } from '../../src/geometry/facets.js';
 import { withWorkspace } from '../../src/kernels/arena.js';
 import { diagonalOf, SparseMatrix } from '../../src/linalg/sparse.js';
@@ -34,12 +35,12 @@ function systemOf(workspace, dim, { boundary = {}, periodic, coupling = 'sharp',
   );
   const bodies = withBody ? [immerse('body', space, state, bodyFacets('body', space, state))] : [];
   const boundaries = conditionedBoundaries(space, boundary);
-  const { fixed } = fixedVelocities(space, boundaries);
+  const constraints = velocityConstraints(space, boundaries);
   return new StokesSystem(workspace, {
     space,
-    viscosity,
+    viscosity: viscosityOf(viscosity, dim),
     boundaries,
-    fixedVelocities: fixed,
+    constraints,
     bodies,
     coupling,
   });
@@ -109,13 +110,13 @@ describe.each([2, 3])('in %iD', (dim) => {
     withWorkspace((workspace) => {
       const system = systemOf(workspace, dim);
       const { space } = system.problem;
-      const patch = system.fluid.nearCuts(new Uint8Array(space.velocityCount));
+      const patch = system.fluid.nearCuts();
       const unknowns = velocityUnknowns(space, patch.nodes);
       const x = randomFree(workspace, system, 3).fill(0, system.layout.pressure);
       const local = workspace.float64(unknowns.length);
       patch.addProduct(workspace.float64(Array.from(unknowns, (unknown) => x[unknown])), local);
       const whole = applied(workspace, system, x);
-      const { rowCount } = patch.scalarMatrix();
+      const { rowCount } = patch.scalarMatrix;
       const inner = (_, at) => at % patch.nodes.length < rowCount;
       expect(
         largestDifference(
@@ -145,7 +146,7 @@ describe.each([2, 3])('in %iD', (dim) => {
       );
       const inverse = fastDiagonalisation(
         workspace,
-        { grid: space.grid, degree: 2, coefficient: viscosity, blocks },
+        { grid: space.mesh, degree: 2, coefficient: viscosity, blocks },
         precision,
       );
       for (let component = 0; component < dim; component++) {
@@ -166,7 +167,7 @@ describe.each([2, 3])('in %iD', (dim) => {
         const { region, problem } = systemOf(workspace, dim, { withBody: false });
         const count = problem.space.pressureCount;
         const builder = new SparseBuilder(count, count);
-        addPressureMass(region, 1, builder);
+        addPressureMass(region, problem.viscosity, builder);
         const lower = new SparseMatrix(workspace, builder.build());
         const x = workspace.float64(randomArray(components * count, 5));
         const diagonal = diagonalOf(lower);

@@ -3,7 +3,9 @@ export { boxCells, boxCutCells, boxGhostFaces } from './box-viscous';
 export { choleskyFactor, choleskySolve } from './cholesky';
 export { divideBySums, divideBySumsSingle, gemm, gemmSingle, weightedProducts } from './gemm';
 export { addTransposed, combineLines, transpose } from './lines';
+export { meshCells } from './mesh-cells';
 export { addSimplexSeries } from './moments';
+export { deinterleave, interleave, relaxBackward, relaxFromZero, sparseAddThree } from './relaxation';
 export {
   sparseAdd,
   sparseCholeskyFactor,

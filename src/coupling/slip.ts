@@ -1,0 +1,73 @@
+import { integrateProducts } from '../fem/products.js';
+import { simplexRule } from '../fem/quadrature.js';
+import { measureFacets } from '../geometry/facets.js';
+import { withWorkspace } from '../kernels/arena.js';
+import { Cholesky, packedIndex } from '../linalg/dense.js';
+import type { VectorFunction } from '../support/field.js';
+import type { ImmersedBody } from './immersed-body.js';
+
+/** A slip velocity on a body, in the domain's frame and the numbering of its vector multipliers. */
+export interface SlipTerms {
+  /** ∫ m·u_slip */
+  readonly moments: Float64Array;
+  /** Its projection onto the multipliers. */
+  readonly coefficients: Float64Array;
+  /** ∫ u_slip·n and ∫ |u_slip| */
+  readonly outflow: number;
+  readonly magnitude: number;
+}
+
+/** `slip` takes and gives coordinates of the body's frame. */
+export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunction): SlipTerms {
+  const { surface, patches, size: total } = multipliers;
+  const { spaceDim: dim, coordinates, cells } = surface;
+  const { areas, normals } = measureFacets(surface);
+  const rule = simplexRule(dim - 1, 3);
+  const each = rule.weights.length;
+  const [moments, coefficients] = [0, 1].map(() => new Float64Array(dim * total));
+  let [outflow, magnitude, firstFacet] = [0, 0, 0];
+  for (const { basis, first, facetEnd } of patches) {
+    const count = each * (facetEnd - firstFacet);
+    const [weights, functions, velocities] = [1, basis.size, dim].map(
+      (width) => new Float64Array(count * width),
+    );
+    for (let row = 0; row < count; row++) {
+      const [facet, point] = [firstFacet + Math.floor(row / each), row % each];
+      const corner = (index: number, axis: number): number =>
+        coordinates[dim * cells[dim * facet + index] + axis];
+      const place = pose.position.map((_, axis) => {
+        let x = corner(0, axis);
+        for (let k = 1; k < dim; k++)
+          x += rule.points[(dim - 1) * point + k - 1] * (corner(k, axis) - corner(0, axis));
+        return x;
+      });
+      weights[row] = (dim - 1) * areas[facet] * rule.weights[point];
+      basis.values(place, 0, functions, row * basis.size);
+      const velocity = slip(place);
+      magnitude += weights[row] * Math.hypot(...velocity);
+      for (let k = 0; k < dim; k++) {
+        outflow += weights[row] * velocity[k] * normals[dim * facet + k];
+        for (let axis = 0; axis < dim; axis++)
+          velocities[row * dim + axis] += pose.rotation[axis * dim + k] * velocity[k];
+      }
+    }
+    withWorkspace((workspace) => {
+      // The functions were made orthonormal by a cruder rule than this one.
+      const gram = integrateProducts(weights, functions, functions);
+      const factor = new Cholesky(workspace, basis.size);
+      for (let i = 0; i < basis.size; i++)
+        factor.packed.set(gram.subarray(i * basis.size, i * (basis.size + 1) + 1), packedIndex(i, 0));
+      factor.factor();
+      const rows = workspace.float64(integrateProducts(weights, velocities, functions));
+      const store = (target: Float64Array): void => {
+        for (let axis = 0; axis < dim; axis++)
+          target.set(rows.subarray(axis * basis.size, (axis + 1) * basis.size), axis * total + first);
+      };
+      store(moments);
+      factor.solve(rows);
+      store(coefficients);
+    });
+    firstFacet = facetEnd;
+  }
+  return { moments, coefficients, outflow, magnitude };
+}

@@ -1,0 +1,26 @@
+export { CellValues, FacetValues } from './fem/cell-values.js';
+export type { TaylorHoodElement } from './fem/element.js';
+export {
+  assembleMatrix,
+  assembleVector,
+  boundaryUnknowns,
+  type FieldKind,
+  type FormOptions,
+  type FormPoint,
+  nodeCoordinates,
+  type ScalarShape,
+  unknownCount,
+  type VectorShape,
+} from './fem/forms.js';
+export type { QuadratureRule } from './fem/quadrature.js';
+export type { TaylorHoodSpace } from './fem/space.js';
+export { writeMatrixMarket } from './io/write-matrix-market.js';
+export type { Csr } from './linalg/sparse.js';
+export { matrixOperator, toSparseMatrix } from './linalg/sparse-exchange.js';
+export type { StokesMatrices } from './methods/stokes-matrices.js';
+export {
+  type AssembledStokes,
+  assembleStokes,
+  nodalValues,
+  taylorHoodSpace,
+} from './problems/assemble-stokes.js';

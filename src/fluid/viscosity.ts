@@ -1,0 +1,27 @@
+import type { ScalarField } from '../support/field.js';
+import { checkPositive, describePoint } from '../support/validate.js';
+
+/** The dynamic viscosity, checked wherever it is evaluated. */
+export interface Viscosity {
+  /** Its value, if that is the same everywhere. */
+  readonly constant: number | undefined;
+  /** Its value at the point that starts at `points[at]`. */
+  at(points: ArrayLike<number>, at: number): number;
+}
+
+export function viscosityOf(field: ScalarField, dim: number): Viscosity {
+  if (typeof field !== 'function') {
+    const constant = checkPositive('viscosity', field);
+    return { constant, at: () => constant };
+  }
+  return {
+    constant: undefined,
+    at(points, at) {
+      const point = dim === 2 ? [points[at], points[at + 1]] : [points[at], points[at + 1], points[at + 2]];
+      const value = field(point, 0);
+      return value > 0 && Number.isFinite(value)
+        ? value
+        : checkPositive(`viscosity(${describePoint(point)})`, value);
+    },
+  };
+}

@@ -1,0 +1,19 @@
+import { checkOptions, invalid } from '../support/validate.js';
+import { type BoxMeshOptions, type GridMesh, uniformGrid } from './grid.js';
+import type { Mesh } from './mesh.js';
+import { simplexMesh } from './simplex-grid.js';
+
+/**
+ * A box of equal cells, whose boundaries are named `xmin`, `xmax`, `ymin`, ...
+ * With `simplices`, each cell is split into 2 triangles or 6 tetrahedra.
+ */
+export function boxMesh(options: BoxMeshOptions & { simplices?: false }): GridMesh;
+export function boxMesh(options: BoxMeshOptions & { simplices: true }): Mesh;
+export function boxMesh(options: BoxMeshOptions & { simplices?: boolean }): GridMesh | Mesh;
+export function boxMesh(options: BoxMeshOptions & { simplices?: boolean }): GridMesh | Mesh {
+  checkOptions('boxMesh', options, ['min', 'max', 'cells', 'periodic', 'simplices']);
+  const { simplices = false } = options;
+  if (typeof simplices !== 'boolean') throw invalid('boxMesh: simplices', 'true or false', simplices);
+  const grid = uniformGrid(options);
+  return simplices ? simplexMesh(grid) : grid;
+}

@@ -1,0 +1,148 @@
+import { integrateProducts } from '../fem/products.js';
+import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
+import { StiffnessRules } from '../fem/stiffness-rules.js';
+import { forEachCutStiffness, viscousBlock } from '../fluid/cut-stiffness.js';
+import { SOLID, WHOLE } from '../fluid/fluid-region.js';
+import { ghostMatrices } from '../fluid/ghost-penalty.js';
+import { addPressureMass } from '../fluid/pressure-terms.js';
+import type { Csr } from '../linalg/sparse.js';
+import {
+  diagonalMatrix,
+  mapEntries,
+  mirrored,
+  placed,
+  rowRange,
+  sparseProduct,
+  sparseSum,
+  sparseTranspose,
+} from '../linalg/sparse-algebra.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { LimitError } from '../support/errors.js';
+import { type StokesSystem, shifted } from './stokes-system.js';
+
+/**
+ * The blocks of a Stokes system, before any unknown is fixed. Its unknowns are the velocity u, the pressure p,
+ * the multipliers t and the motions U, and its matrix is
+ *
+ *     [ viscous     divergenceᵀ       couplingᵀ  0             ]
+ *     [ divergence  −pressurePenalty  0          bodyPressureᵀ ]
+ *     [ coupling    0                 0          bodyTractionᵀ ]
+ *     [ 0           bodyPressure      bodyTraction  0          ]
+ */
+export interface StokesMatrices {
+  readonly viscous: Csr;
+  readonly divergence: Csr;
+  readonly coupling: Csr;
+  readonly pressurePenalty: Csr;
+  readonly bodyPressure: Csr;
+  readonly bodyTraction: Csr;
+  /** ∫ p q / 2μ over the fluid. */
+  readonly pressureMass: Csr;
+  /** The whole matrix, with rows and columns of the identity for what is fixed. */
+  readonly matrix: Csr;
+}
+
+/** Entries of cell matrices past which assembling would take several gigabytes. */
+const MOST_ENTRIES = 1.5e8;
+
+function volumeTerms({ region, problem, layout }: StokesSystem): { viscous: Csr; divergence: Csr } {
+  const { space, viscosity } = problem;
+  const { dim, element } = space;
+  const { size } = element.velocity;
+  const viscous = new SparseBuilder(layout.pressure, layout.pressure);
+  const divergence = new SparseBuilder(space.pressureCount, layout.pressure);
+  const addViscous = (cell: number, block: Float64Array): void => {
+    const unknowns = velocityUnknowns(space, velocityNodesOf(space, cell));
+    viscous.add(unknowns, unknowns, block);
+  };
+  const rules = new StiffnessRules(space);
+  const rim = new Set(region.rimCells);
+  for (let cell = 0; cell < space.cellCount; cell++) {
+    if (region.status[cell] === SOLID && !rim.has(cell)) continue;
+    const values = rules.of(cell).moveTo(cell);
+    const gradients = values.gradientsOf(values.velocity);
+    const nodes = velocityNodesOf(space, cell);
+    const columns = Array.from(
+      { length: size * dim },
+      (_, at) => (at % dim) * space.velocityCount + nodes[Math.floor(at / dim)],
+    );
+    divergence.add(
+      pressureNodesOf(space, cell),
+      columns,
+      integrateProducts(values.weights, values.pressure.values, gradients),
+      -1,
+    );
+    if (region.status[cell] !== WHOLE) continue;
+    const weights = values.weights.map((weight, point) => weight * viscosity.at(values.points, dim * point));
+    addViscous(cell, viscousBlock(dim, integrateProducts(weights, gradients, gradients)).viscous);
+  }
+  forEachCutStiffness(region, viscosity, addViscous);
+  for (const { nodes, block } of ghostMatrices(region, viscosity).velocity) {
+    for (let start = 0; start < layout.pressure; start += space.velocityCount)
+      viscous.add(shifted(nodes, start), shifted(nodes, start), block);
+  }
+  return { viscous: viscous.build(), divergence: divergence.build() };
+}
+
+/** The orthogonal projection onto the free unknowns. */
+export function freeProjection({ size, fixed, problem }: StokesSystem): Csr {
+  const { space, constraints } = problem;
+  const ones = new Float64Array(size).fill(1);
+  for (const unknown of fixed) ones[unknown] = 0;
+  const normalParts = new SparseBuilder(size, size);
+  for (const [index, node] of constraints.slipNodes.entries()) {
+    const normal = [...constraints.slipNormals.subarray(space.dim * index, space.dim * (index + 1))];
+    const unknowns = velocityUnknowns(space, [node]);
+    normalParts.add(
+      unknowns,
+      unknowns,
+      normal.flatMap((first) => normal.map((second) => first * second)),
+    );
+  }
+  return mapEntries(
+    sparseSum([1, diagonalMatrix(ones)], [-1, normalParts.build()]),
+    (_row, _column, value) => value,
+  );
+}
+
+export function stokesMatrices(system: StokesSystem): StokesMatrices {
+  const { problem, layout, size } = system;
+  const { space } = problem;
+  const { pressureCount } = space;
+  const entries = space.cellCount * (space.dim * space.element.velocity.size) ** 2;
+  if (entries > MOST_ENTRIES) {
+    throw new LimitError(
+      `Assembling would take ${entries.toPrecision(2)} entries of cell matrices; the limit is ${MOST_ENTRIES.toExponential()}. Use a coarser mesh.`,
+    );
+  }
+  const volume = volumeTerms(system);
+  const mass = new SparseBuilder(pressureCount, pressureCount);
+  addPressureMass(system.region, problem.viscosity, mass);
+  const balance = sparseTranspose(system.balance);
+  const blocks = {
+    viscous: system.outflow ? sparseSum([1, volume.viscous], [1, system.outflow]) : volume.viscous,
+    divergence: sparseSum([1, volume.divergence], [1, rowRange(system.constraints, 0, pressureCount)]),
+    coupling: rowRange(system.constraints, pressureCount, system.constraints.rowCount),
+    pressurePenalty: rowRange(system.pressurePenalty, 0, pressureCount),
+    bodyPressure: sparseTranspose(rowRange(balance, 0, pressureCount)),
+    bodyTraction: sparseTranspose(rowRange(balance, pressureCount, balance.rowCount)),
+    pressureMass: mirrored(mass.build()),
+  };
+  const below = sparseSum(
+    [1, placed(blocks.divergence, layout.pressure, 0, size)],
+    [1, placed(blocks.coupling, layout.multiplier, 0, size)],
+    [1, placed(system.balance, layout.motion, layout.pressure, size)],
+  );
+  const whole = sparseSum(
+    [1, placed(blocks.viscous, 0, 0, size)],
+    [-1, placed(blocks.pressurePenalty, layout.pressure, layout.pressure, size)],
+    [1, below],
+    [1, sparseTranspose(below)],
+  );
+  const free = freeProjection(system);
+  const matrix = sparseSum(
+    [1, sparseProduct(free, sparseProduct(whole, free))],
+    [1, sparseSum([1, diagonalMatrix(new Float64Array(size).fill(1))], [-1, free])],
+  );
+  return { ...blocks, matrix };
+}

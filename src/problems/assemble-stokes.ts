@@ -1,0 +1,68 @@
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { addPressureMass } from '../fluid/pressure-terms.js';
+import { withWorkspaceAsync } from '../kernels/arena.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { axpby, axpy, clearEntries } from '../linalg/vector.js';
+import { driftModes, pressureMode } from '../methods/null-modes.js';
+import { type StokesMatrices, stokesMatrices } from '../methods/stokes-matrices.js';
+import { checkOptions, invalid } from '../support/validate.js';
+import { type Domain, dimensionOfDomain, spaceOfDomain } from './domain.js';
+import { type Flow, fieldsOf } from './flow.js';
+import { Monitor } from './progress.js';
+import { STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
+import { type BlockSizes, blockSizes } from './users-preconditioner.js';
+
+/** A Stokes problem as matrices: `matrix` times the solution is `rhs`. */
+export interface AssembledStokes extends StokesMatrices {
+  readonly space: TaylorHoodSpace;
+  readonly sizes: BlockSizes;
+  /** The unknowns that boundaries or bodies prescribe, or that touch no fluid. */
+  readonly fixed: Int32Array;
+  /** It lies in the range of `matrix`, which is singular if nothing sets the level of the pressure. */
+  readonly rhs: Float64Array;
+}
+
+/** Discretises the problem that `solveStokes` would solve. */
+export async function assembleStokes(options: StokesOptions): Promise<AssembledStokes> {
+  checkOptions('assembleStokes', options, STOKES_OPTIONS);
+  const monitor = new Monitor(options);
+  return withWorkspaceAsync(async (workspace) => {
+    const { system, load, solution } = await setUpStokes(workspace, options, monitor, { keepAmbient: true });
+    const { space, viscosity } = system.problem;
+    const { pressure, multiplier } = system.layout;
+    const matrices = stokesMatrices(system);
+    for (const drift of driftModes(workspace, system).values()) drift.balance(load);
+    // The fixed values move to the right-hand side, and the guess at the pressure is dropped.
+    const rhs = workspace.float64(system.size);
+    system.apply(solution.fill(0, pressure, multiplier), rhs);
+    axpby(1, load, -1, rhs);
+    clearEntries(system.fixed, rhs);
+    system.keepFreeVelocities(rhs);
+    const volumes = addPressureMass(
+      system.region,
+      viscosity,
+      new SparseBuilder(space.pressureCount, space.pressureCount),
+    );
+    pressureMode(workspace, system, volumes)?.balance(rhs);
+    axpy(1, solution, rhs);
+    return { ...matrices, space, sizes: blockSizes(system), fixed: system.fixed, rhs: rhs.slice() };
+  });
+}
+
+/** Taylor-Hood elements on a mesh: P2/P1 on simplices, and Q2/Q1 on quadrilaterals and hexahedra. */
+export function taylorHoodSpace(mesh: Exclude<Domain, { kind: 'box' }>): TaylorHoodSpace {
+  if (!['grid', 'mesh'].includes(mesh?.kind))
+    throw invalid('The argument of taylorHoodSpace', 'a mesh', mesh);
+  dimensionOfDomain(mesh);
+  return spaceOfDomain(mesh, [], undefined);
+}
+
+/** Copies of the nodal values of a flow, in the numbering of its space. Those deep in a body mean nothing. */
+export function nodalValues(flow: Flow): {
+  space: TaylorHoodSpace;
+  velocity: Float64Array;
+  pressure: Float64Array;
+} {
+  const { space, velocity, pressure } = fieldsOf(flow);
+  return { space, velocity: velocity.slice(), pressure: pressure.slice() };
+}

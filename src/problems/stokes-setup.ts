@@ -1,0 +1,145 @@
+import type { ImmersedBody } from '../coupling/immersed-body.js';
+import { type SlipTerms, slipTerms } from '../coupling/slip.js';
+import { solidLoads } from '../coupling/solid-load.js';
+import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
+import { addTractionLoad, checkNetFlux } from '../fluid/boundary-terms.js';
+import { ambientPressure, hydrostaticPressure } from '../fluid/hydrostatics.js';
+import { addVolumeLoad } from '../fluid/load.js';
+import { velocityConstraints } from '../fluid/velocity-constraints.js';
+import type { Workspace } from '../kernels/arena.js';
+import { clearEntries } from '../linalg/vector.js';
+import { checkHeld } from '../methods/null-modes.js';
+import { StokesSystem } from '../methods/stokes-system.js';
+import { InputError } from '../support/errors.js';
+import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
+import { rounded } from '../support/validate.js';
+import type { Monitor } from './progress.js';
+import { checkProblem, immerseBodies, PROBLEM_OPTIONS, type ProblemOptions } from './stokes-problem.js';
+
+export interface StokesOptions extends ProblemOptions {
+  /** A force per unit volume on the fluid. It must be defined a cell deep into the bodies too. */
+  force?: VectorField;
+  boundary?: BoundaryConditions;
+}
+
+export const STOKES_OPTIONS = [...PROBLEM_OPTIONS, 'force', 'boundary'] as const;
+
+/** A mismatch of fluxes or forces above this share of the total is worth a warning. */
+export const NOTABLE_SHARE = 3e-3;
+
+/** A system with its right-hand side, in the arena. */
+export interface StokesSetup {
+  readonly system: StokesSystem;
+  readonly load: Float64Array;
+  /** The values of the fixed unknowns, and a starting guess for the others. */
+  readonly solution: Float64Array;
+  /** What was left out of the pressure. */
+  readonly ambient: number;
+  readonly warnings: string[];
+}
+
+/** The net force along each axis, for a velocity vector of loads. */
+export function netForce({ problem }: StokesSystem, load: Float64Array): number[] {
+  const { periods, velocityCount } = problem.space;
+  return periods.map((_, axis) =>
+    load.subarray(axis * velocityCount, (axis + 1) * velocityCount).reduce((sum, entry) => sum + entry, 0),
+  );
+}
+
+/** Adds a force density to the load, and starts the solution from the pressure that its mean would cause at rest. */
+function addForce(
+  system: StokesSystem,
+  force: VectorFunction,
+  load: Float64Array,
+  solution: Float64Array,
+): void {
+  const { space, bodies, coupling, boundaries } = system.problem;
+  const volume = addVolumeLoad(system.region, force, load);
+  const mean = netForce(system, load).map((net) => net / volume);
+  solution.set(hydrostaticPressure(space, boundaries, mean), system.layout.pressure);
+  clearEntries(system.fixed, solution);
+  if (coupling === 'sharp') return;
+  // The force also acts on the fictitious fluid, which passes it on to the body; take that back out.
+  for (const [mode, share] of solidLoads(space, bodies, force).entries())
+    load[system.layout.motion + mode] -= share;
+}
+
+/** The slip enters the constraint as ∫ m·u_slip, and with the sharp coupling the divergence as −∫ q u_slip·n. */
+function addSlip(
+  { layout, problem }: StokesSystem,
+  index: number,
+  { moments, coefficients }: SlipTerms,
+  load: Float64Array,
+): void {
+  load.set(moments, layout.multiplier + layout.bodyMultipliers[index]);
+  if (problem.coupling !== 'sharp') return;
+  for (const { rows, columns, values } of problem.bodies[index].constraint.pressure) {
+    for (let row = 0, at = 0; row < rows.length; row++) {
+      for (let column = 0; column < columns.length; column++)
+        load[layout.pressure + columns[column]] -= coefficients[rows[row]] * values[at++];
+    }
+  }
+}
+
+/** The slip of each body that has one, and the flux that they emit together. */
+function slipsOf(
+  bodies: readonly ImmersedBody[],
+  coupling: string,
+): { slips: Map<number, SlipTerms>; emitted: number } {
+  const slips = new Map<number, SlipTerms>();
+  let emitted = 0;
+  for (const [index, body] of bodies.entries()) {
+    if (!body.state.slip) continue;
+    const terms = slipTerms(body, body.state.slip);
+    slips.set(index, terms);
+    // Less than this comes of the facets alone.
+    if (Math.abs(terms.outflow) <= NOTABLE_SHARE * terms.magnitude) continue;
+    emitted += terms.outflow;
+    if (coupling === 'sharp') continue;
+    throw new InputError(
+      'net-inflow',
+      `The slip of bodies[${index}] has a net outflow of ${rounded(terms.outflow)}, which the fictitious fluid inside it cannot supply. Use the 'sharp' coupling.`,
+    );
+  }
+  return { slips, emitted };
+}
+
+/** Checks a Stokes problem and discretises it. */
+export async function setUpStokes(
+  workspace: Workspace,
+  options: StokesOptions,
+  monitor: Monitor,
+  { keepAmbient = false } = {},
+): Promise<StokesSetup> {
+  const { space, viscosity, coupling, states } = checkProblem(options);
+  const force = options.force === undefined ? undefined : vectorFunction('force', options.force, space.dim);
+  const boundaries = conditionedBoundaries(space, options.boundary ?? {});
+  const constraints = velocityConstraints(space, boundaries);
+  checkHeld(space, boundaries, states);
+  const { bodies, warnings } = await immerseBodies(space, states, monitor);
+  const { slips, emitted } = slipsOf(bodies, coupling);
+  const leak = checkNetFlux(space, boundaries, constraints.values, emitted);
+  if (leak > NOTABLE_SHARE) {
+    warnings.push(
+      `The mesh misses ${(100 * leak).toPrecision(3)}% of the flux of the boundary velocities. Refine it where they vary quickly.`,
+    );
+  }
+
+  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies, coupling });
+  const { motion } = system.layout;
+  const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
+  const ambient = keepAmbient ? 0 : ambientPressure(space, boundaries);
+  load.set(
+    states.flatMap((state) => state.load),
+    motion,
+  );
+  if (force) addForce(system, force, load, solution);
+  addTractionLoad(space, boundaries, ambient, load);
+  for (const [index, terms] of slips) addSlip(system, index, terms, load);
+  solution.set(constraints.values);
+  solution.set(
+    states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)),
+    motion,
+  );
+  return { system, load, solution, ambient, warnings };
+}

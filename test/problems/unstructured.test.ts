@@ -1,0 +1,207 @@
+import { box, boxMesh, cuboid, disk, ImmersaError, mobility, rigidBody, solveStokes, sphere } from 'immersa';
+import { describe, expect, test } from 'vitest';
+import { annulus, shakenCube } from '../domains.js';
+import { largestDifference } from '../random.js';
+
+const { PI } = Math;
+const ball = (dim, radius) => (dim === 2 ? disk : sphere)({ radius });
+const CELLS = [
+  ['triangles', 2, true],
+  ['quadrilaterals', 2, false],
+  ['tetrahedra', 3, true],
+  ['hexahedra', 3, false],
+];
+
+describe.each(CELLS)('on shaken %s', (_name, dim, simplices) => {
+  const domain = shakenCube(dim, dim === 2 ? 12 : 5, 2, simplices, 0.15);
+
+  test('a quadratic flow is held exactly, and every vertex is found', async () => {
+    const velocity = ([x, y]) => [y * y + x, x * x - y, x * y].slice(0, dim);
+    const pressure = ([x, y]) => 2 * x + 3 * y;
+    const flow = await solveStokes({
+      domain,
+      viscosity: 0.5,
+      force: [1, 2, 0].slice(0, dim),
+      boundary: { all: { velocity } },
+      solver: { rtol: 1e-11 },
+    });
+    expect(Math.max(...Object.values(flow.errors({ velocity, pressure })))).toBeLessThan(1e-7);
+    for (let at = 0; at < domain.coordinates.length; at += dim) {
+      const vertex = [...domain.coordinates.subarray(at, at + dim)];
+      expect(largestDifference(flow.velocityAt(vertex), velocity(vertex))).toBeLessThan(1e-8);
+    }
+  });
+
+  test.each(['sharp', 'surface'])(
+    'with the %s coupling a turned block feels its buoyancy',
+    async (coupling) => {
+      const [size, zero] = [[2, 1.5, 1.8].slice(0, dim), Array(dim).fill(0)];
+      const body = rigidBody({
+        shape: cuboid({ size }),
+        orientation: dim === 2 ? 0.3 : [4, 1, 0, 1],
+        velocity: zero,
+        angularVelocity: dim === 2 ? 0 : zero,
+      });
+      const flow = await solveStokes({
+        domain,
+        viscosity: 1,
+        force: zero.with(1, -1),
+        bodies: [body],
+        coupling,
+      });
+      const volume = size.reduce((product, side) => product * side);
+      expect(largestDifference(flow.bodies[0].hydrodynamicForce, zero.with(1, volume)) / volume).toBeLessThan(
+        simplices ? 1e-9 : 1e-3,
+      );
+    },
+  );
+
+  test('a body whose slip continues a linear flow leaves it undisturbed', async () => {
+    const velocity = ([x, y, z]) => [x + 2 * y, dim === 2 ? -y : z, -z].slice(0, dim);
+    const zero = Array(dim).fill(0);
+    const body = rigidBody({ shape: ball(dim, 1.1), slip: velocity });
+    const flow = await solveStokes({ domain, viscosity: 1, boundary: { all: { velocity } }, bodies: [body] });
+    expect(flow.errors({ velocity }).velocityL2).toBeLessThan(2e-2);
+    expect(
+      largestDifference([...flow.bodies[0].velocity, flow.bodies[0].angularVelocity].flat(), [
+        ...zero,
+        ...(dim === 2 ? [0] : zero),
+      ]),
+    ).toBeLessThan(3e-3);
+    expect(flow.report.iterations).toBeLessThan(70);
+  });
+});
+
+test('faces in the sides of the cells are cut exactly', async () => {
+  const domain = boxMesh({ min: [-2, -2, -2], max: [2, 2, 2], cells: [4, 4, 4], simplices: true });
+  const body = rigidBody({
+    shape: cuboid({ size: [2, 2, 2] }),
+    velocity: [0, 0, 0],
+    angularVelocity: [0, 0, 0],
+  });
+  const flow = await solveStokes({ domain, viscosity: 1, force: [1, 2, 3], bodies: [body] });
+  expect(largestDifference(flow.bodies[0].hydrodynamicForce, [-8, -16, -24])).toBeLessThan(1e-9);
+});
+
+test.each([[[0.5, 0.5]], [[0.95, 0.02]]])(
+  'periodic triangles give the drag of Sangani and Acrivos for a disk at %j',
+  async (position) => {
+    const { resistance } = await mobility({
+      domain: boxMesh({ min: [0, 0], max: [1, 1], cells: [24, 24], periodic: [true, true], simplices: true }),
+      viscosity: 1,
+      bodies: [rigidBody({ shape: disk({ radius: Math.sqrt(0.2 / PI) }), position })],
+    });
+    expect(resistance.get(0, 0) / 51.53).toBeCloseTo(1, 3);
+  },
+);
+
+describe.each([true, false])('in a curved annulus, with simplices: %s', (simplices) => {
+  const domain = annulus(1, 2, 6, 40, simplices);
+  const spin = { velocity: ([x, y]) => [-y, x] };
+
+  test('Couette flow is right, with boundaries given by name or by tag', async () => {
+    const couette = ([x, y]) => [-y, x].map((entry) => (entry * (4 / (x * x + y * y) - 1)) / 3);
+    for (const boundary of [{ inner: spin }, { all: spin, 2: 'no-slip' }]) {
+      const flow = await solveStokes({ domain, viscosity: 1, boundary });
+      expect(flow.errors({ velocity: couette }).velocityL2).toBeLessThan(1e-3);
+    }
+  });
+
+  test.each(['fgmres', 'minres'])(
+    'a curved free-slip wall lets the fluid turn as a whole under %s',
+    async (krylov) => {
+      const flow = await solveStokes({
+        domain,
+        viscosity: 1,
+        boundary: { inner: spin, outer: 'free-slip' },
+        solver: { krylov },
+      });
+      expect(flow.errors(spin).velocityL2).toBeLessThan(1e-3);
+    },
+  );
+
+  test.each([
+    ['ill-posed', { boundary: { all: 'free-slip' } }],
+    ['unknown-boundary', { boundary: { iner: 'no-slip' } }],
+    ['outside-domain', { bodies: [rigidBody({ shape: disk({ radius: 0.3 }) })] }],
+    ['outside-domain', { bodies: [rigidBody({ shape: disk({ radius: 1.5 }) })] }],
+    ['outside-domain', { bodies: [rigidBody({ shape: disk({ radius: 0.4 }), position: [1.25, 1.25] })] }],
+    [
+      'invalid-value',
+      {
+        domain: {
+          ...domain,
+          periodic: [true, false],
+          coordinates: domain.coordinates.map((x, at) => x + (at % 2 ? 0.1 * domain.coordinates[at - 1] : 0)),
+        },
+      },
+    ],
+    ['invalid-value', { viscosity: ([x]) => x }],
+  ])('refuses with %s', async (code, options) => {
+    const error = await solveStokes({ domain, viscosity: 1, ...options }).catch((caught) => caught);
+    expect(error).toBeInstanceOf(ImmersaError);
+    expect(error.code).toBe(code);
+  });
+});
+
+test.each([true, false])(
+  'shear through a viscosity that rises ten thousandfold has a uniform stress, with simplices: %s',
+  async (simplices) => {
+    const rate = Math.log(1e4);
+    const velocity = ([, y]) => [Math.exp(-rate * y), 0];
+    const flow = await solveStokes({
+      domain: boxMesh({ min: [0, 0], max: [1, 1], cells: [24, 24], simplices }),
+      viscosity: ([, y]) => Math.exp(rate * y),
+      boundary: { all: { velocity } },
+    });
+    expect(flow.errors({ velocity }).velocityL2).toBeLessThan(2e-4);
+    expect(flow.report.iterations).toBeLessThan(70);
+  },
+);
+
+test('a viscosity given as a function takes other kernels to the same answer', async () => {
+  const problem = {
+    domain: boxMesh({ min: [-2, -2], max: [2, 2], cells: [13, 11] }),
+    bodies: [rigidBody({ shape: disk({ radius: 1 }), position: [0.3, 0.1] })],
+  };
+  const [constant, variable] = await Promise.all(
+    [3, () => 3].map((viscosity) => mobility({ ...problem, viscosity })),
+  );
+  expect(largestDifference(constant.resistance.to1DArray(), variable.resistance.to1DArray())).toBeLessThan(
+    1e-5,
+  );
+});
+
+test('a squirmer in a turned frame swims along its own axis at the speed of its container', async () => {
+  // Between concentric circles U/B₁ = (1 − λ²)/(2 (1 + λ²)); at λ = 1/20 the shape of the wall hardly matters.
+  const slip = ([x, y]) => [-y * y, x * y];
+  const flow = await solveStokes({
+    domain: box({ min: [-20, -20], max: [20, 20] }),
+    viscosity: 1,
+    bodies: [rigidBody({ shape: disk({ radius: 1 }), position: [0.5, 0], orientation: PI / 2, slip })],
+  });
+  expect(largestDifference(flow.bodies[0].velocity, [0, 0.4975])).toBeLessThan(1e-3);
+});
+
+test('a slip that emits fluid needs somewhere for it to go', async () => {
+  const problem = {
+    domain: boxMesh({ min: [-3, -3], max: [3, 3], cells: [18, 18] }),
+    viscosity: 1,
+    bodies: [rigidBody({ shape: disk({ radius: 1 }), slip: (point) => point })],
+  };
+  await expect(solveStokes(problem)).rejects.toThrow(/net inflow of 6.28/);
+  const velocity = ([x, y]) => [x, y].map((entry) => entry / (x * x + y * y));
+  const flow = await solveStokes({ ...problem, boundary: { all: { velocity } } });
+  expect(flow.errors({ velocity }).velocityL2).toBeLessThan(3e-3);
+});
+
+test('a channel of thousands of cells takes multigrid, and few iterations', async () => {
+  const poiseuille = ([, y]) => [y * (1 - y), 0];
+  const flow = await solveStokes({
+    domain: boxMesh({ min: [0, 0], max: [1000, 1], cells: [3000, 3] }),
+    viscosity: 1,
+    boundary: { xmin: { velocity: poiseuille }, xmax: 'outflow' },
+  });
+  expect(flow.pressureAt([0, 0.5]) / 2000).toBeCloseTo(1, 5);
+  expect(flow.report.iterations).toBeLessThan(45);
+});
