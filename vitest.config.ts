@@ -7,6 +7,8 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^immersa$/, replacement: source('src/index.ts') },
+      { find: /^immersa\/verify$/, replacement: source('src/verify/index.ts') },
+      { find: /^immersa\/fem$/, replacement: source('src/fem.ts') },
       { find: /^immersa\/preconditioners$/, replacement: source('preconditioners/index.ts') },
     ],
   },

@@ -168,10 +168,10 @@ describe.each([false, true])('with simplices: %s', (simplices) => {
 });
 
 test('a block of the default preconditioner can be replaced, and its parts die with the solve', async () => {
-  let kept;
+  const contexts = [];
   const problem = { domain: square(8), viscosity: 1, boundary: { ymax: { velocity: [1, 0] } } };
   const preconditioner = (context) => {
-    kept = context;
+    contexts.push(context);
     const mass = incompleteCholesky(context.matrices().pressureMass);
     const apply = (residual, correction) =>
       mass.apply(
@@ -185,6 +185,7 @@ test('a block of the default preconditioner can be replaced, and its parts die w
     largestDifference(flow.velocityAt([0, 0]), (await solveStokes(problem)).velocityAt([0, 0])),
   ).toBeLessThan(1e-6);
   expect(flow.report.iterations).toBeLessThan(35);
+  const [kept] = contexts;
   const vector = () => new Float64Array(kept.sizes.velocity);
   expect(() => kept.velocityInverse.apply(vector(), vector())).toThrow(/solve has ended/);
   await expect(
