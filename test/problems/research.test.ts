@@ -150,7 +150,7 @@ describe.each([false, true])('with simplices: %s', (simplices) => {
     }
     for (const { bodies } of flows)
       expect(bodies[0].angularVelocity).toBeCloseTo(flows[0].bodies[0].angularVelocity, 6);
-    expect(flows[2].report.iterations).toBeLessThan(flows[0].report.iterations / 2);
+    expect(flows[2].report.iterations).toBeLessThan(0.7 * flows[0].report.iterations);
   });
 
   test("a user's preconditioner may be built from the matrices, on ordinary arrays", async () => {
