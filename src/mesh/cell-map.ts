@@ -22,48 +22,65 @@ export class CellMap {
   readonly normal = new Float64Array(3);
   private readonly mesh: Mesh;
   private readonly size: number;
-  private readonly values: Float64Array;
-  private readonly gradients: Float64Array;
+  /** For each point and node, the shape function and its three derivatives. */
+  private readonly table: Float64Array;
+  /** The nodes of the current cell less its first, so that no digits are lost far from the origin. */
+  private readonly offsets: Float64Array;
+  private readonly origin = new Float64Array(3);
+  private cell = -1;
 
   constructor(mesh: Mesh, points: ArrayLike<number>) {
     const basis = shapeFunctions(mesh.cellType);
     const { dim, size } = basis;
-    const count = points.length / dim;
     this.mesh = mesh;
     this.size = size;
-    this.values = new Float64Array(count * size);
-    this.gradients = new Float64Array(count * size * dim);
-    for (let point = 0; point < count; point++) {
-      basis.values(points, point * dim, this.values, point * size);
-      basis.gradients(points, point * dim, this.gradients, point * size * dim);
+    this.offsets = new Float64Array(3 * size);
+    this.table = new Float64Array((4 * size * points.length) / dim);
+    const [values, gradients] = [new Float64Array(size), new Float64Array(size * dim)];
+    for (let start = 0, at = 0; start < points.length; start += dim) {
+      basis.values(points, start, values, 0);
+      basis.gradients(points, start, gradients, 0);
+      for (let local = 0; local < size; local++, at += 4) {
+        this.table[at] = values[local];
+        for (let along = 0; along < dim; along++) this.table[at + 1 + along] = gradients[local * dim + along];
+      }
     }
   }
 
   /** Sets the vectors, and returns the stretch of measure: the signed Jacobian if the cell fills space. */
   evaluate(cell: number, point: number): number {
-    const { position, tangents, size, values, gradients } = this;
-    const { dim, spaceDim, coordinates, cells } = this.mesh;
-    const first = spaceDim * cells[cell * size];
-    for (let axis = 0; axis < spaceDim; axis++) {
-      // Offsets from the first node lose no digits in a cell far from the origin.
-      const origin = coordinates[first + axis];
+    if (cell !== this.cell) this.gather(cell);
+    const { position, tangents, size, table, offsets } = this;
+    for (let axis = 0; axis < this.mesh.spaceDim; axis++) {
       let offset = 0;
       let along0 = 0;
       let along1 = 0;
       let along2 = 0;
-      for (let local = 1, at = point * size + 1; local < size; local++, at++) {
-        const x = coordinates[spaceDim * cells[cell * size + local] + axis] - origin;
-        offset += values[at] * x;
-        along0 += gradients[at * dim] * x;
-        if (dim > 1) along1 += gradients[at * dim + 1] * x;
-        if (dim > 2) along2 += gradients[at * dim + 2] * x;
+      for (let local = 1, at = 4 * (point * size + 1); local < size; local++, at += 4) {
+        const x = offsets[axis * size + local];
+        offset += table[at] * x;
+        along0 += table[at + 1] * x;
+        along1 += table[at + 2] * x;
+        along2 += table[at + 3] * x;
       }
-      position[axis] = origin + offset;
+      position[axis] = this.origin[axis] + offset;
       tangents[axis] = along0;
       tangents[3 + axis] = along1;
       tangents[6 + axis] = along2;
     }
     return this.stretch();
+  }
+
+  private gather(cell: number): void {
+    const { size, offsets, origin } = this;
+    const { spaceDim, coordinates, cells } = this.mesh;
+    this.cell = cell;
+    for (let axis = 0; axis < spaceDim; axis++) {
+      origin[axis] = coordinates[spaceDim * cells[cell * size] + axis];
+      for (let local = 1; local < size; local++)
+        offsets[axis * size + local] =
+          coordinates[spaceDim * cells[cell * size + local] + axis] - origin[axis];
+    }
   }
 
   private stretch(): number {
