@@ -1,0 +1,5 @@
+export { type ConvergencePlotOptions, plotConvergence } from './convergence.js';
+export { type FieldPlotOptions, plotField } from './field.js';
+export type { Figure } from './figure.js';
+export { plotResiduals, type ResidualPlotOptions } from './residuals.js';
+export { plotSeries, type SeriesPlotOptions } from './series.js';
