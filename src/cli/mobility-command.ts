@@ -33,7 +33,7 @@ export function addMobilityCommand(program: Command, terminal: Terminal): void {
   const command = program
     .command('mobility')
     .description('Print the resistance and mobility matrices of a rigid body in a box.')
-    .argument('<shape>', `a mesh file, or one of: ${SHAPE_NAMES.join(', ')}`)
+    .argument('<shape>', `a mesh, .geo or STEP file, or one of: ${SHAPE_NAMES.join(', ')}`)
     .addHelpText('after', EXAMPLES)
     .action((shape: string, flags: MobilityFlags) => printMobility(shape, flags, terminal));
   const options = [
@@ -57,7 +57,7 @@ async function printMobility(name: string, flags: MobilityFlags, terminal: Termi
   const { cellSize, viscosity, coupling, rtol } = flags;
   // A capsule or a cube is 3D unless a list of two numbers says otherwise.
   const impliedDim = (flags.position ?? flags.box)?.length === 2 ? 2 : 3;
-  const shape = await loadShape(name, flags, impliedDim);
+  const shape = await loadShape(name, flags, impliedDim, terminal.signal);
   const dim = dimensionOf(shape) ?? impliedDim;
   if (!flags.box) {
     throw new InputError(

@@ -15,7 +15,7 @@ export const ANY: Range = { words: '', holds: () => true };
 export const POSITIVE: Range = { words: ' greater than 0', holds: (value) => value > 0 };
 export const FRACTION: Range = { words: ' between 0 and 1', holds: (value) => value > 0 && value < 1 };
 
-function parse(text: string, range: Range): number | undefined {
+export function parseNumber(text: string, range: Range): number | undefined {
   const value = Number(text);
   return DECIMAL.test(text) && Number.isFinite(value) && range.holds(value) ? value : undefined;
 }
@@ -27,7 +27,7 @@ function refusal(flag: string | undefined, expectation: string, text: string, hi
 export function numberOption(flags: string, description: string, range: Range): Option {
   const option = new Option(flags, description);
   return option.argParser((text: string): number => {
-    const value = parse(text, range);
+    const value = parseNumber(text, range);
     if (value !== undefined) return value;
     const hint = text.includes(',') ? ' Write decimals with a point.' : '';
     throw refusal(option.long, `a number${range.words}`, text, hint);
@@ -39,7 +39,7 @@ export function listOption(flags: string, description: string, range: Range): Op
   const option = new Option(flags, description);
   return option.argParser((text: string): number[] =>
     text.split(',').map((entry) => {
-      const value = parse(entry, range);
+      const value = parseNumber(entry, range);
       if (value === undefined) throw refusal(option.long, `numbers${range.words}, separated by commas`, text);
       return value;
     }),

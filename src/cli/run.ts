@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { AbortError } from '../support/errors.js';
+import { addInfoCommand } from './info-command.js';
 import { addMobilityCommand } from './mobility-command.js';
 import type { Terminal } from './terminal.js';
 
@@ -17,6 +18,7 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
     .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
     .exitOverride();
   addMobilityCommand(program, terminal);
+  addInfoCommand(program, terminal);
   try {
     await program.parseAsync(args, { from: 'user' });
     return 0;

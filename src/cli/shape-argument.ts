@@ -4,9 +4,10 @@ import { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from '.
 import { readMesh } from '../io/read-mesh.js';
 import { InputError } from '../support/errors.js';
 import { describe, suggestion } from '../support/validate.js';
+import { MESHING_FLAG_NAMES, type MeshingFlags, meshingOptions, toGmshOptions } from './meshing-flags.js';
 import { checkLength, listOption, numberOption, POSITIVE, sides } from './numbers.js';
 
-export interface ShapeFlags {
+export interface ShapeFlags extends MeshingFlags {
   readonly radius?: number;
   readonly semiAxes?: readonly number[];
   readonly size?: readonly number[];
@@ -18,6 +19,7 @@ const FLAG_NAMES: Record<keyof ShapeFlags, string> = {
   semiAxes: '--semi-axes',
   size: '--size',
   length: '--length',
+  ...MESHING_FLAG_NAMES,
 };
 
 interface BuiltIn {
@@ -55,11 +57,17 @@ export function shapeOptions(): Option[] {
     listOption('--semi-axes <a,b,c>', 'of an ellipsoid, or two for an ellipse (default: all 1)', POSITIVE),
     listOption('--size <sides>', 'of a cuboid: one side, or one for each axis (default: 1)', POSITIVE),
     numberOption('--length <l>', "of a capsule's cylinder, along x (default: 1)", POSITIVE),
+    ...meshingOptions(),
   ];
 }
 
 /** The built-in shape of that name, or else the mesh in that file. */
-export async function loadShape(name: string, flags: ShapeFlags, dim: number): Promise<Shape> {
+export async function loadShape(
+  name: string,
+  flags: ShapeFlags,
+  dim: number,
+  signal?: AbortSignal,
+): Promise<Shape> {
   if (SHAPE_NAMES.includes(name)) {
     const { takes, make } = BUILT_IN[name];
     refuseOthers(
@@ -75,11 +83,11 @@ export async function loadShape(name: string, flags: ShapeFlags, dim: number): P
       `${describe(name)} is neither a mesh file nor a built-in shape. ${suggestion(name, SHAPE_NAMES)}`,
     );
   }
-  refuseOthers(flags, [], 'a mesh file, whose coordinates give its size');
-  return readMesh(name);
+  refuseOthers(flags, Object.keys(MESHING_FLAG_NAMES), 'a mesh file, whose coordinates give its size');
+  return readMesh(name, { ...toGmshOptions(flags), signal });
 }
 
-function refuseOthers(flags: ShapeFlags, takes: readonly (keyof ShapeFlags)[], owner: string): void {
+function refuseOthers(flags: ShapeFlags, takes: readonly string[], owner: string): void {
   for (const key of Object.keys(FLAG_NAMES) as (keyof ShapeFlags)[]) {
     if (flags[key] === undefined || takes.includes(key)) continue;
     throw new InputError('invalid-value', `${FLAG_NAMES[key]} does not apply to ${owner}. Leave it out.`);

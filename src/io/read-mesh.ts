@@ -1,75 +1,90 @@
-import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Mesh } from '../mesh/mesh.js';
-import { orientSurface } from '../mesh/orient.js';
-import { weld } from '../mesh/weld.js';
-import { FileError, ImmersaError, LimitError } from '../support/errors.js';
+import { Monitor, type ProgressOptions } from '../problems/progress.js';
+import { FileError, InputError } from '../support/errors.js';
+import { checkOptions, invalid } from '../support/validate.js';
+import { assembleMesh, type MeshFile } from './assemble-mesh.js';
+import { weldedContents } from './facet-soup.js';
+import type { FileContents } from './file-contents.js';
+import { meshWithGmsh } from './gmsh.js';
+import { checkGmshOptions, GMSH_OPTIONS, type GmshOptions } from './gmsh-options.js';
 import { localPath } from './local-path.js';
+import { parseMsh } from './msh.js';
+import { parseObj } from './obj.js';
+import { checkFile, readBytes, unreadable } from './read-file.js';
 import { parseStl } from './stl.js';
+import { parseVtu } from './vtu.js';
 
-const MEBIBYTE = 2 ** 20;
-/** About five million facets of binary STL, or one million of ASCII. */
-export const MAX_MESH_FILE_BYTES = 256 * MEBIBYTE;
+export interface ReadMeshOptions extends GmshOptions, ProgressOptions {
+  /** For each axis, whether the two ends of the mesh are joined. Their nodes must match. */
+  periodic?: readonly boolean[];
+}
 
-const PARSERS = new Map<string, (bytes: Uint8Array, name: string) => Mesh>([['.stl', parseStl]]);
-
-const NO_SUCH_FILE = 'there is no such file. Check the path; a relative one starts at the working directory.';
-const NO_PERMISSION = 'permission is denied. Make the file and its directories readable.';
-const SYSTEM_CAUSES = new Map<string | undefined, string>([
-  ['ENOENT', NO_SUCH_FILE],
-  ['ENOTDIR', NO_SUCH_FILE],
-  ['EACCES', NO_PERMISSION],
-  ['EPERM', NO_PERMISSION],
+const PARSERS = new Map<string, (bytes: Uint8Array, name: string) => FileContents>([
+  ['.msh', parseMsh],
+  ['.msh2', parseMsh],
+  ['.msh4', parseMsh],
+  ['.vtu', parseVtu],
+  ['.stl', (bytes, name) => weldedContents(parseStl(bytes, name), name)],
+  ['.obj', parseObj],
 ]);
+const MESHED_BY_GMSH = ['.geo', '.step', '.stp'];
 
 /**
- * Reads an ASCII or binary STL file of up to 256 MiB, given as a path or a `file:` URL. Coincident
- * vertices are merged, collapsed facets are dropped, and closed surfaces are turned to face outward.
- * An open surface is read too, though it cannot bound a body.
+ * Reads an MSH, VTU, STL or OBJ file of up to 256 MiB, given as a path or a `file:` URL. The cells are its
+ * elements of highest dimension, turned to have positive Jacobians or to face outward. A STEP file is meshed by
+ * the `gmsh` program, and so is a `.geo` file, which is a script that can run any command.
  */
-export async function readMesh(path: string | URL): Promise<Mesh> {
+export async function readMesh(path: string | URL, options: ReadMeshOptions = {}): Promise<Mesh> {
+  const { mesh } = await readMeshFile(path, options);
+  const { periodic } = options;
+  if (periodic === undefined) return mesh;
+  const flags = Array.isArray(periodic) ? [...periodic] : [];
+  if (flags.length !== mesh.spaceDim || flags.some((flag) => typeof flag !== 'boolean')) {
+    throw invalid('readMesh: periodic', `an array of ${mesh.spaceDim} booleans, one for each axis`, periodic);
+  }
+  return { ...mesh, periodic: flags };
+}
+
+/** The mesh, with what was learnt of its file. */
+export async function readMeshFile(path: string | URL, options: ReadMeshOptions = {}): Promise<MeshFile> {
   const name = localPath('The argument of readMesh', path, unreadable);
-  await checkFile(name).catch((error: unknown) => rethrow(name, error));
-  const parse = PARSERS.get(extname(name).toLowerCase());
+  checkOptions('readMesh', options, [...GMSH_OPTIONS, 'periodic', 'signal', 'onProgress']);
+  checkGmshOptions(options);
+  const monitor = new Monitor(options);
+  await monitor.report({ stage: 'setup', fraction: 0 });
+  const contents = await readContents(name, options);
+  await monitor.report({ stage: 'setup', fraction: 0.5 });
+  const file = assembleMesh(contents, name);
+  await monitor.report({ stage: 'done', fraction: 1 });
+  return file;
+}
+
+async function readContents(name: string, options: ReadMeshOptions): Promise<FileContents> {
+  await checkFile(name);
+  const extension = extname(name).toLowerCase();
+  if (MESHED_BY_GMSH.includes(extension)) {
+    return meshWithGmsh(name, await readBytes(name), options, async (output) => {
+      const label = `${name}, as meshed by Gmsh`;
+      await checkFile(output, label);
+      return parseMsh(await readBytes(output, label), label);
+    });
+  }
+  const parse = PARSERS.get(extension);
   if (!parse) {
+    const known = [...PARSERS.keys(), ...MESHED_BY_GMSH].join(', ');
     throw new FileError(
       'unsupported-format',
-      `'${name}' does not have the extension of a known mesh format (${[...PARSERS.keys()].join(', ')}). ` +
+      `'${name}' does not have the extension of a known mesh format (${known}). ` +
         'Export the model in such a format, or correct the name.',
     );
   }
-  const bytes = await readFile(name).catch((error: unknown) => rethrow(name, error));
-  const mesh = weld(parse(bytes, name));
-  if (mesh.cells.length === 0) {
-    throw new FileError(
-      'malformed',
-      `Every facet of '${name}' collapses to a line or a point. Export it with more digits, or nearer the origin.`,
+  const misplaced = GMSH_OPTIONS.find((key) => options[key] !== undefined);
+  if (misplaced) {
+    throw new InputError(
+      'invalid-value',
+      `'${name}' is a mesh already, so its ${misplaced} cannot be chosen. Leave that out, or give a .geo or STEP file.`,
     );
   }
-  return orientSurface(mesh).mesh;
-}
-
-async function checkFile(name: string): Promise<void> {
-  const status = await stat(name);
-  if (!status.isFile()) {
-    const kind = status.isDirectory() ? 'a directory' : 'a pipe or a device';
-    throw unreadable(name, `it is ${kind}. Give the path of a mesh file.`);
-  }
-  if (status.size === 0) throw new FileError('truncated', `'${name}' is empty. Copy or export it again.`);
-  if (status.size > MAX_MESH_FILE_BYTES) {
-    throw new LimitError(
-      `'${name}' takes ${Math.ceil(status.size / MEBIBYTE)} MiB, and the limit for a mesh file is ` +
-        `${MAX_MESH_FILE_BYTES / MEBIBYTE} MiB. Export it with fewer facets, or in binary if it is ASCII.`,
-    );
-  }
-}
-
-function unreadable(name: string, reason: string, options?: ErrorOptions): FileError {
-  return new FileError('unreadable', `Cannot read '${name}': ${reason}`, options);
-}
-
-function rethrow(name: string, cause: unknown): never {
-  if (cause instanceof ImmersaError) throw cause;
-  const { code, message } = cause as NodeJS.ErrnoException;
-  throw unreadable(name, SYSTEM_CAUSES.get(code) ?? `${message}. Check the path and the disk.`, { cause });
+  return parse(await readBytes(name), name);
 }

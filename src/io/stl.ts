@@ -1,7 +1,7 @@
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
 import { FileError } from '../support/errors.js';
 import { describe } from '../support/validate.js';
-import { decodeText, lineNumber } from './text.js';
+import { decimalNumber, decodeText, lineNumber, quoted } from './text.js';
 
 /** A binary file is 80 bytes of comment and a count, then per facet a normal, 3 vertices and 2 spare bytes. */
 const COUNT_OFFSET = 80;
@@ -21,8 +21,6 @@ const FACET_END = /\s*end\s*loop\s+end\s*facet/iy;
 const SOLID_END = /\s*end\s*solid/iy;
 /** After a solid, anything is padding unless it starts another solid or holds geometry. */
 const MORE_GEOMETRY = /solid\b(?<=^[\t \uFEFF]*solid)|\bfacet\s+(?:normal|outer)\b|\bvertex\s+[-+.\d]/gim;
-/** A decimal comma, or a Fortran exponent: D for E, or no letter at all before three digits. */
-const FOREIGN_NUMBER = /^([-+]?(?:\d+(?:\.\d*)?|\d*[.,]\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?$/i;
 const VERTEX_WITH_POINT = /vertex\s+(?:\S+\s+){0,2}[-+]?\d*\.\d/i;
 
 /**
@@ -151,9 +149,8 @@ class AsciiReader {
   }
 
   private foreignNumber(word: string): number {
-    const parts = FOREIGN_NUMBER.exec(word);
-    if (!parts) return Number.NaN;
-    if (word.includes(',')) {
+    const value = decimalNumber(word);
+    if (!Number.isNaN(value) && word.includes(',')) {
       this.hasDecimalPoints ??= VERTEX_WITH_POINT.test(this.text);
       if (this.hasDecimalPoints) {
         throw this.malformed(
@@ -162,7 +159,7 @@ class AsciiReader {
         );
       }
     }
-    return Number(`${parts[1].replace(',', '.')}e${parts[2] ?? parts[3] ?? 0}`);
+    return value;
   }
 
   private accept(statement: RegExp): boolean {
@@ -183,7 +180,7 @@ class AsciiReader {
   private upcoming(): string {
     this.skipTo(/\S/g);
     const [line] = this.text.slice(this.offset, this.offset + 80).split(/[\r\n]/);
-    return line === '' ? 'nothing' : describe(line.replace(/\p{Cc}/gu, ' '));
+    return line === '' ? 'nothing' : quoted(line);
   }
 
   private unexpected(expectation: string, found: string = this.upcoming()): FileError {

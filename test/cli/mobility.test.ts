@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import {
   box,
@@ -16,27 +15,10 @@ import {
   sphere,
 } from 'immersa';
 import { describe, expect, test } from 'vitest';
-import { run } from '../../src/cli/run.js';
+import { immersa, wordsOf } from './immersa.js';
 
 const local = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const sample = (name) => local(`test/fixtures/meshes/${name}`);
-const wordsOf = (args) => (typeof args === 'string' ? args.split(' ') : args);
-
-/** Runs the command in this process. `onStderr` sees each piece that is written there. */
-async function immersa(args, { isTTY = false, signal, onStderr } = {}) {
-  const text = { stdout: '', stderr: '' };
-  const stream = (name, listener) =>
-    new Writable({
-      write(chunk, _, done) {
-        text[name] += chunk;
-        listener?.(String(chunk));
-        done();
-      },
-    });
-  const stderr = Object.assign(stream('stderr', onStderr), { isTTY });
-  const status = await run(wordsOf(args), { stdout: stream('stdout'), stderr, signal });
-  return { status, ...text };
-}
 
 const QUICK = 'mobility disk --box 6 --cell-size 0.4';
 
@@ -64,6 +46,12 @@ describe('--json', () => {
     ['cuboid --size 2,1 --box 6', cuboid({ size: [2, 1] }), [6, 6]],
     ['capsule --length 2 --box 8 --position -1,+0.5', capsule({ radius: 1, length: 2 }), [8, 8], [-1, 0.5]],
     [[stl, '--box', '4'], readMesh(stl), [4, 4, 4]],
+    ...['ring-line3-22.msh', 'disk-order2-base64.vtu'].map((name) => [
+      [sample(name), '--box', '6'],
+      readMesh(sample(name)),
+      [6, 6],
+    ]),
+    [[sample('ball-41.msh'), '--box', '4'], readMesh(sample('ball-41.msh')), [4, 4, 4]],
   ])('states the same problem as the library: %#', async (args, shape, sides, position = undefined) => {
     const common = '--cell-size 0.8 --viscosity 2e-3 --coupling surface --rtol 1e-2 --json';
     const { stdout } = await immersa(['mobility', ...wordsOf(args), ...wordsOf(common)]);
@@ -111,6 +99,7 @@ test.each([
   [[sample('refuse-open.stl'), '--box', '8'], /surface is open/],
   [[sample('ellipsoid-binary.stl'), '--box', '8', '--radius', '2'], /--radius does not apply to a mesh file/],
   ['sphere --box 8 --length 2', /--length does not apply to the sphere, which takes --radius/],
+  ['sphere --box 8 --mesh-size 2', /--mesh-size does not apply to the sphere/],
   ['ellipsoid --box 8 --semi-axes 1,2', /--semi-axes takes 3 numbers/],
   ['cuboid --box 8 --size 1,1,1,1', /--size takes 1 or 2 or 3 numbers/],
   ['sphere --box 1,5', /--box takes 1 or 3 numbers.*decimals with a point/],

@@ -1,58 +1,19 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { afterAll, describe, expect, test } from 'vitest';
-import { MAX_MESH_FILE_BYTES, readMesh } from '../../src/io/read-mesh.js';
+import { describe, expect, test } from 'vitest';
+import { MAX_MESH_FILE_BYTES } from '../../src/io/read-file.js';
+import { readMesh } from '../../src/io/read-mesh.js';
 import { parseStl } from '../../src/io/stl.js';
 import { closedSurface, orientSurface } from '../../src/mesh/orient.js';
 import { weld } from '../../src/mesh/weld.js';
 import { FileError, GeometryError } from '../../src/support/errors.js';
 import { integrals, refusal } from '../mesh/surfaces.js';
-
-interface Expected {
-  refuse?: string;
-  cells: number;
-  nodes: number;
-  measure: number;
-  centroid: number[];
-  enclosed: number;
-  reversed: number;
-  tolerance?: number;
-}
-
-const sample = (name: string): URL => new URL(`../fixtures/meshes/${name}`, import.meta.url);
-const samples: Record<string, Expected> = JSON.parse(readFileSync(sample('expected.json'), 'utf8'));
-const directory = mkdtempSync(join(tmpdir(), 'immersa-'));
-afterAll(() => rmSync(directory, { recursive: true }));
-
-function written(name: string, content: string | Uint8Array): string {
-  writeFileSync(join(directory, name), content);
-  return join(directory, name);
-}
+import { directory, sample, written } from './files.js';
 
 describe('readMesh', () => {
-  test.each(Object.entries(samples).filter(([, { refuse }]) => !refuse))(
-    'reads %s',
-    async (name, expected) => {
-      const tolerance = expected.tolerance ?? 1e-9;
-      const mesh = await readMesh(sample(name));
-      expect(mesh).toMatchObject({ kind: 'mesh', dim: 2, spaceDim: 3, cellType: 'tri3' });
-      expect([mesh.cells.length / 3, mesh.coordinates.length / 3]).toEqual([expected.cells, expected.nodes]);
-      const { area, centroid, volume } = integrals(mesh);
-      expect(Math.abs(area / expected.measure - 1)).toBeLessThan(tolerance);
-      expect(Math.abs(volume / expected.enclosed - 1)).toBeLessThan(tolerance);
-      const shift = Math.hypot(...centroid.map((value, axis) => value - expected.centroid[axis]));
-      expect(shift).toBeLessThan(tolerance * Math.sqrt(area));
-      expect(orientSurface(weld(parseStl(readFileSync(sample(name)), name))).reversed).toBe(
-        expected.reversed,
-      );
-      expect(closedSurface(mesh)).toEqual(mesh);
-    },
-  );
-
   test('reads an open surface, which then bounds no body', async () => {
     const mesh = await readMesh(sample('refuse-open.stl'));
     expect(mesh.cells.length / 3).toBe(153);
@@ -60,7 +21,7 @@ describe('readMesh', () => {
   });
 
   test('takes paths, URLs as strings and upper-case extensions', async () => {
-    const url = sample('ellipsoid-binary.stl');
+    const url = pathToFileURL(sample('ellipsoid-binary.stl'));
     const mesh = await readMesh(url);
     expect(await readMesh(url.href)).toEqual(mesh);
     expect(await readMesh(written('Teil ü (2).STL', readFileSync(url)))).toEqual(mesh);
@@ -73,7 +34,7 @@ describe('readMesh', () => {
     [directory, 'unreadable', /is a directory/],
     ['nul\0.stl', 'unreadable', /Check the path/],
     [new URL('data:,solid'), 'unreadable', /not a local file/],
-    [written('part.step', 'ISO-10303-21;'), 'unsupported-format', /part.step'.*\(\.stl\)/],
+    [written('part.ply', 'ply'), 'unsupported-format', /part.ply'.*\.msh.*\.stl/],
     [written('empty.stl', ''), 'truncated', /empty.stl' is empty/],
     [written('point.stl', collapsed), 'malformed', /point.stl' collapses/],
     [undefined, 'invalid-value', /a path or a file URL/],

@@ -1,0 +1,144 @@
+import { readFileSync } from 'node:fs';
+import { extname } from 'node:path';
+import fc from 'fast-check';
+import { ImmersaError, readMesh, rigidBody } from 'immersa';
+import { expect, test } from 'vitest';
+import { checkedMesh } from '../../src/mesh/checked-mesh.js';
+import { orientCells } from '../../src/mesh/orient-cells.js';
+import { refusal } from '../mesh/surfaces.js';
+import { expected, infoOf, sample, sampleText, written } from './files.js';
+
+const near = (value, allowed) =>
+  expect.toSatisfy((found) => Math.abs(found - value) <= allowed, `near ${value}`);
+
+test.each(Object.keys(expected).filter((name) => !expected[name].refuse))(
+  '%s gives its entry',
+  async (name) => {
+    const { note: _, tolerance = 1e-9, ...entry } = expected[name];
+    // The references for curved lines and surfaces depend on their quadrature.
+    const curved = !/^(line2|tri3|quad4|tet4|hex8)$/.test(entry.cellType);
+    const toleranceIn = (dim) => (curved && dim < entry.spaceDim ? 1e-6 : tolerance);
+    const measured = (item) =>
+      item.dim === 0 ? item : { ...item, measure: near(item.measure, toleranceIn(item.dim) * item.measure) };
+    const size = entry.measure ** (1 / entry.dim);
+    expect(await infoOf(sample(name))).toStrictEqual({
+      ...measured(entry),
+      centroid: entry.centroid.map((value) => near(value, toleranceIn(entry.dim) * size)),
+      ...(entry.enclosed && { enclosed: near(entry.enclosed, tolerance * entry.enclosed) }),
+      groups: entry.groups.map(measured),
+    });
+    const mesh = await readMesh(sample(name));
+    expect(orientCells(checkedMesh(mesh)).reversed).toBe(0);
+    expect(mesh.periodic).toBeUndefined();
+  },
+);
+
+const REFUSALS = {
+  truncated: refusal('truncated', /refuse-.* is truncated/),
+  prisms: refusal('unsupported-format', /holds prisms.*Recombine/),
+  pyramids: refusal('unsupported-format', /holds pyramids.*Recombine/),
+  'third-order': refusal('unsupported-format', /holds third-order.*-order 2/),
+  'open-surface': refusal('open-surface', /3 free edges/),
+};
+
+test.each(Object.keys(expected).filter((name) => expected[name].refuse))('%s is refused', async (name) => {
+  const body = readMesh(sample(name)).then((shape) => rigidBody({ shape }));
+  await expect(body).rejects.toEqual(REFUSALS[expected[name].refuse]);
+});
+
+const SAVED_AS = {
+  'a byte-order mark': (text) => `\uFEFF${text}`,
+  'UTF-16': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
+  'big-endian UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+  CRLF: (text) => text.replaceAll('\n', '\r\n'),
+  CR: (text) => text.replaceAll('\n', '\r'),
+  'blank lines and indentation': (text) => `\n\n${text.replaceAll('\n', ' \n\n  ')}`,
+  tabs: (text) => text.replace(/"[^"]*"| /g, (part) => (part === ' ' ? '\t' : part)),
+  'no last line end': (text) => text.trimEnd(),
+};
+
+test.each([
+  'two-rooms-22.msh',
+  'two-rooms-41.msh',
+  'channel-extra-sections-41.msh',
+  'channel-ascii.vtu',
+  'disk-order2-base64.vtu',
+  'bend-base64-appended.vtu',
+  'torus-quads.obj',
+])('%s reads the same however it is saved', async (name) => {
+  const mesh = await readMesh(sample(name));
+  for (const [way, save] of Object.entries(SAVED_AS)) {
+    expect(await readMesh(written(name.toUpperCase(), save(sampleText(name)))), way).toEqual(mesh);
+  }
+});
+
+const SMALL = [
+  'two-rooms-22.msh',
+  'channel-22-binary.msh',
+  'channel-partitioned-41.msh',
+  'channel-41-binary.msh',
+  'ring-line3-22.msh',
+  'channel-ascii.vtu',
+  'box-raw-appended.vtu',
+  'tube-raw-appended-zlib.vtu',
+  'bend-base64-appended.vtu',
+];
+
+test.each(SMALL)('%s is called truncated wherever it is cut', async (name) => {
+  const bytes = readFileSync(sample(name));
+  for (let length = 20; length < bytes.length - 30; length += 53) {
+    const cut = readMesh(written(name, bytes.subarray(0, length)));
+    await expect(cut, `at ${length}`).rejects.toEqual(refusal('truncated', /is truncated/));
+  }
+});
+
+const WORDS = [
+  '0',
+  '9',
+  '-',
+  '99999999999',
+  'e99',
+  ',',
+  ' ',
+  '\n',
+  'nan',
+  '$',
+  '"',
+  '<',
+  '>',
+  '/',
+  '\\',
+  '=',
+];
+
+test.each([...SMALL, 'rod-duplicates.obj', 'ellipsoid-negative.obj'])(
+  'a damaged %s gives a mesh or a named error',
+  async (name) => {
+    const original = readFileSync(sample(name));
+    const insert = fc.oneof(
+      fc.uint8Array({ maxLength: 4 }),
+      fc.constantFrom(...WORDS).map((word) => Buffer.from(word)),
+    );
+    const edit = fc.tuple(
+      fc.oneof(fc.nat(1200), fc.nat(original.length)),
+      insert,
+      fc.constantFrom(undefined, undefined, undefined, 0, 1, 50),
+    );
+    const outcomes = new Set();
+    await fc.assert(
+      fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), async (edits) => {
+        let bytes = original;
+        for (const [start, added, removed = added.length] of edits) {
+          bytes = Buffer.concat([bytes.subarray(0, start), added, bytes.subarray(start + removed)]);
+        }
+        const outcome = await readMesh(written(`damaged${extname(name)}`, bytes)).catch((error) => error);
+        outcomes.add(outcome.kind ?? outcome.code);
+        if (!(outcome instanceof Error)) expect(checkedMesh(outcome).cells).toEqual(outcome.cells);
+        else if (outcome instanceof ImmersaError) expect(outcome.message).toContain('damaged.');
+        else throw outcome;
+      }),
+      { seed: 3, numRuns: 250 },
+    );
+    expect([...outcomes]).toEqual(expect.arrayContaining(['mesh', 'malformed']));
+  },
+);
