@@ -1,3 +1,4 @@
+import { convergenceStudy } from 'immersa/verify';
 import {
   absolute,
   type Findings,
@@ -8,7 +9,6 @@ import {
   type VerifyOptions,
 } from './support/checks.js';
 import { DRAG_TARGETS, type ExteriorProblem, loadOverExact } from './support/exterior-flow.js';
-import { observedOrder } from './support/order.js';
 
 export const description = 'Drag and torque of a sphere and a disk, with the exact flow on the walls';
 
@@ -68,16 +68,17 @@ async function* refinement(
   resolutions: number[],
   problem: Pick<ExteriorProblem, 'motion' | 'coupling'>,
 ): AsyncGenerator<Table, number> {
-  const errors: number[] = [];
-  for (const cellsPerRadius of resolutions)
-    errors.push(farthest(await sweep(offsets, { ...problem, cellsPerRadius }), 1) - 1);
-  const order = observedOrder(resolutions, errors);
+  const { rows, orders } = await convergenceStudy(resolutions, async (cellsPerRadius) => ({
+    h: 1 / cellsPerRadius,
+    error: farthest(await sweep(offsets, { ...problem, cellsPerRadius }), 1) - 1,
+  }));
+  const order = orders.error;
   const load = problem.motion === 'translation' ? 'drag' : 'torque';
   yield table(
     `${offsets[0].length}D: relative error of the ${problem.coupling} ${load}, at the worst of ${offsets.length} offsets`,
     [
       {
-        ...Object.fromEntries(resolutions.map((cells, level) => [`a/h = ${cells}`, errors[level]])),
+        ...Object.fromEntries(resolutions.map((cells, level) => [`a/h = ${cells}`, rows[level].error])),
         order,
       },
     ],

@@ -34,7 +34,13 @@ export interface Note {
   readonly text: string;
 }
 
-export type Finding = Check | Table | Note;
+/** Stands for checks that cannot be made on this machine. */
+export interface Skip {
+  readonly kind: 'skip';
+  readonly text: string;
+}
+
+export type Finding = Check | Table | Note | Skip;
 export type Findings = AsyncGenerator<Finding, void>;
 
 function within(comparison: Comparison, claim: Claim & { tolerance: number }, error: number): Check {
@@ -77,6 +83,10 @@ export function table(title: string, records: readonly Readonly<Record<string, C
 
 export function note(text: string): Note {
   return { kind: 'note', text };
+}
+
+export function skip(text: string): Skip {
+  return { kind: 'skip', text };
 }
 
 /** The value farthest from the reference. It is NaN if any is, or if there are none. */

@@ -22,9 +22,9 @@ export const stokesBox = {
   },
 };
 
-export function solveStokesBox(cells: number): Promise<Flow> {
+export function solveStokesBox(cells: number, simplices = false): Promise<Flow> {
   return solveStokes({
-    domain: boxMesh({ min: [0, 0, 0], max: [1, 1, 1], cells: [cells, cells, cells] }),
+    domain: boxMesh({ min: [0, 0, 0], max: [1, 1, 1], cells: [cells, cells, cells], simplices }),
     viscosity: 1,
     force: stokesBox.force,
     boundary: { all: { velocity: stokesBox.velocity } },

@@ -49,7 +49,7 @@ export async function runScript<Options>(folder: URL, name: string, options: Opt
     }
     description = script.description;
     for await (const finding of script.default(options)) findings.push(finding);
-    if (!findings.some(({ kind }) => kind === 'check'))
+    if (!findings.some(({ kind }) => kind === 'check' || kind === 'skip'))
       throw new InputError('invalid-value', `${name}.ts checked nothing. Yield at least one check.`);
   } catch (thrown) {
     error = (thrown instanceof Error && thrown.stack) || String(thrown);

@@ -41,6 +41,7 @@ function checksOf({ findings }: Outcome): Check[] {
 export function formatOutcome(outcome: Outcome): string {
   const blocks = [`${outcome.name}: ${outcome.description} (${outcome.seconds.toFixed(1)} s)`];
   for (const finding of outcome.findings) {
+    if (finding.kind === 'skip') blocks.push(`  Skipped: ${finding.text}`);
     if (finding.kind === 'note') blocks.push(`  ${finding.text}`);
     if (finding.kind === 'table')
       blocks.push(`  ${finding.title}\n${aligned([finding.columns, ...finding.rows], 4)}`);
@@ -57,5 +58,9 @@ export function formatSummary(outcomes: readonly Outcome[]): string {
   const seconds = outcomes.reduce((sum, outcome) => sum + outcome.seconds, 0);
   const failed = outcomes.filter(({ passed }) => !passed).map(({ name }) => name);
   const verdict = failed.length > 0 ? ` FAILED: ${failed.join(', ')}.` : '';
-  return `${met} of ${checks.length} checks passed in ${seconds.toFixed(0)} s.${verdict}`;
+  const skipped = outcomes
+    .filter(({ findings }) => findings.some(({ kind }) => kind === 'skip'))
+    .map(({ name }) => name);
+  const gaps = skipped.length > 0 ? ` Checks were skipped in: ${skipped.join(', ')}.` : '';
+  return `${met} of ${checks.length} checks passed in ${seconds.toFixed(0)} s.${verdict}${gaps}`;
 }

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { alternate } from '../../bench/support/measure.js';
 import { above, absolute, atLeast, atMost, farthest, relative } from '../../verification/support/checks.js';
-import { observedOrder } from '../../verification/support/order.js';
 
 test.each([
   { check: relative, passing: [-10.9, -9.1], failing: [-11.1, -8.9, 10] },
@@ -18,16 +17,6 @@ test('the worst of a sweep is the farthest on either side, and hides neither a N
   expect(farthest([1.1, 0.8, 1], 1)).toBe(0.8);
   expect(farthest([1.1, Number.NaN, 1], 1)).toBeNaN();
   expect(farthest([], 1)).toBeNaN();
-});
-
-test('the observed order of a power law is its exponent', () => {
-  const resolutions = [2, 3, 8];
-  expect(
-    observedOrder(
-      resolutions,
-      resolutions.map((cells) => -7 / cells ** 2.5),
-    ),
-  ).toBeCloseTo(2.5, 12);
 });
 
 test.each([
