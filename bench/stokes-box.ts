@@ -1,35 +1,14 @@
 import { atLeast, atMost, type Findings } from './support/checks.js';
-import { alternate, type BenchOptions, type Sample, sampleTable, timed } from './support/measure.js';
-import { solveStokesBox, stokesBox } from './support/peer-problems.js';
-import { NO_PEERS, ours, peer } from './support/programs.js';
+import { type BenchOptions, type Sample, sampleTable } from './support/measure.js';
+import { NO_PEERS } from './support/programs.js';
+import { besidePeer, CELLS, sampleStokesBox } from './support/stokes-box-case.js';
 
 export const description = 'A manufactured flow on 24³ cells, beside stokes_box.py --n 24';
 
-const CELLS = 24;
-
-export async function solve(): Promise<Sample> {
-  const [flow, timing] = await timed(() => solveStokesBox(CELLS));
-  const { unknowns, iterations } = flow.report;
-  const { velocityL2, pressureL2 } = flow.errors(stokesBox);
-  return { ...timing, unknowns, iterations, velocityL2, pressureL2 };
-}
+export const solve = (): Promise<Sample> => sampleStokesBox('hex');
 
 export default async function* ({ runs }: BenchOptions): Findings {
-  const medians = await alternate(
-    {
-      immersa: ours(import.meta.url, 'solve'),
-      FEniCSx: await peer(
-        'stokes_box.py',
-        ['--n', String(CELLS)],
-        (report: { iterations: number; l2_u: number; l2_p: number }) => ({
-          iterations: report.iterations,
-          velocityL2: report.l2_u,
-          pressureL2: report.l2_p,
-        }),
-      ),
-    },
-    runs,
-  );
+  const medians = await besidePeer(import.meta.url, 'hex', runs);
   yield sampleTable(medians, runs);
   const { immersa, FEniCSx } = medians;
   yield atMost({
