@@ -1,5 +1,5 @@
 import { CellValues, invert } from '../fem/cell-values.js';
-import { InverseMap } from '../fem/inverse-map.js';
+import { ESTIMATE_ERROR, InverseMap } from '../fem/inverse-map.js';
 import type { MeshSpace } from '../fem/mesh-space.js';
 import { momentWeights } from '../fem/moment-weights.js';
 import type { MomentSums } from '../fem/simplex-moments.js';
@@ -42,6 +42,21 @@ function measureCells(
   const [middle, image, vector] = [dim, dim, 3].map((length) => new Float64Array(length));
   const found = new Map<number, CellMoments>();
 
+  const setCorner = (corner: number, reference: ArrayLike<number>): void => {
+    for (let k = 0; k < dim; k++) corners[dim * corner + k] = reference[k];
+  };
+  const widened = element.facets.map(({ normal, offset }) => ({ normal, offset: offset + ESTIMATE_ERROR }));
+  // Newton's method is dear, and the facets around a vertex come one after another.
+  const recent = new Map<number, number[]>();
+  const solved = (cell: number, vertex: number): number[] => {
+    if (recent.size > 1e5) recent.clear();
+    const reference = recent.get(vertex * space.cellCount + cell) ?? [
+      ...inverse.solve(coordinates, dim * vertex),
+    ];
+    recent.set(vertex * space.cellCount + cell, reference);
+    return reference;
+  };
+
   // Nanson's formula, with the Jacobian in the middle of the piece.
   let determinant = 0;
   const toArea = (areas: Float64Array): number => {
@@ -58,9 +73,15 @@ function measureCells(
     while (facet >= patchEnds[patch]) patch++;
     space.someCellNear(boxes.subarray(2 * dim * facet), boxes.subarray((2 * facet + 1) * dim), (cell) => {
       inverse.moveTo(cell);
-      for (let corner = 0; corner < dim; corner++) {
-        const reference = inverse.solve(coordinates, dim * facets[dim * facet + corner]);
-        for (let k = 0; k < dim; k++) corners[dim * corner + k] = reference[k];
+      if (space.isAffine(cell)) {
+        for (let corner = 0; corner < dim; corner++)
+          setCorner(corner, inverse.solve(coordinates, dim * facets[dim * facet + corner]));
+      } else {
+        for (let corner = 0; corner < dim; corner++)
+          setCorner(corner, inverse.estimate(coordinates, dim * facets[dim * facet + corner]));
+        if (clipper.clip(dim, corners, dim, widened, 0) < dim) return false;
+        for (let corner = 0; corner < dim; corner++)
+          setCorner(corner, solved(cell, facets[dim * facet + corner]));
       }
       const count = clipper.clip(dim, corners, dim, element.facets, inverse.tolerance);
       if (count < dim) return false;

@@ -100,15 +100,15 @@ export class FacetValues extends CellValues {
   readonly normals: Float64Array;
   private readonly referenceNormal: readonly number[];
 
-  constructor(space: TaylorHoodSpace, facet: number, pointsAlong: number) {
-    super(space, space.element.facets[facet].rule(pointsAlong));
+  constructor(space: TaylorHoodSpace, facet: number, rule: QuadratureRule) {
+    super(space, rule);
     this.referenceNormal = space.element.facets[facet].normal;
     this.normals = new Float64Array(this.points.length);
   }
 
   /** One for each facet of the reference cell. */
   static forEachFacet(space: TaylorHoodSpace, pointsAlong: number): FacetValues[] {
-    return space.element.facets.map((_, facet) => new FacetValues(space, facet, pointsAlong));
+    return space.element.facets.map(({ rule }, facet) => new FacetValues(space, facet, rule(pointsAlong)));
   }
 
   override moveTo(cell: number): this {

@@ -4,6 +4,9 @@ import type { TaylorHoodSpace } from './space.js';
 /** Farther than this outside the reference cell, a curved map may fold, so it is continued linearly. */
 const MARGIN = 0.15;
 
+/** How far the linear estimate of reference coordinates may be off in a distorted cell. */
+export const ESTIMATE_ERROR = 0.75;
+
 const MOST_STEPS = 30;
 
 /** Finds the reference coordinates of points in or near one cell at a time. */
@@ -40,15 +43,25 @@ export class InverseMap {
     return this;
   }
 
-  /** The reference coordinates of the point that starts at `points[at]`. The next call overwrites them. */
-  solve(points: ArrayLike<number>, at: number): Float64Array {
+  /** The same as `solve`, had the cell the Jacobian of its centre throughout. */
+  estimate(points: ArrayLike<number>, at: number): Float64Array {
+    this.step(this.space.element.centre, this.centre, this.centreInverse, points, at);
+    return this.reference;
+  }
+
+  /**
+   * The reference coordinates of the point that starts at `points[at]`. The next call overwrites them.
+   * With `onlyInside`, those of a point that is clearly outside the cell are left rough.
+   */
+  solve(points: ArrayLike<number>, at: number, onlyInside = false): Float64Array {
     const { space, cell, reference, anchor } = this;
     const { dim, element } = space;
-    this.step(element.centre, this.centre, this.centreInverse, points, at);
+    this.estimate(points, at);
     if (space.isAffine(cell)) return reference;
     for (let count = 0, change = 1; count < MOST_STEPS && change > 1e-3 * this.tolerance; count++) {
       // Newton's method, from the nearest point toward the centre that is within the margin.
       const depth = element.depthOf(reference);
+      if (onlyInside && depth < (count === 0 ? -ESTIMATE_ERROR : -MARGIN - 2 * change)) break;
       const inner = element.depthOf(element.centre);
       const share = depth < -MARGIN ? (inner + MARGIN) / (inner - depth) : 1;
       for (let axis = 0; axis < dim; axis++)

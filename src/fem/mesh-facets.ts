@@ -47,6 +47,35 @@ export function oppositeSides(
   return opposite;
 }
 
+/** Refuses a mesh of several parts, each of which would have a pressure level and a balance of its own. */
+export function checkConnected(
+  element: TaylorHoodElement,
+  opposite: Int32Array,
+  { coordinates, cellNodes }: QuadraticNodes,
+): void {
+  const { length } = element.facets;
+  const reached = new Uint8Array(opposite.length / length).fill(1, 0, 1);
+  for (const pending = [0]; pending.length > 0; ) {
+    const cell = pending.pop() as number;
+    for (let side = cell * length; side < (cell + 1) * length; side++) {
+      const other = Math.floor(opposite[side] / length);
+      if (other < 0 || reached[other]) continue;
+      reached[other] = 1;
+      pending.push(other);
+    }
+  }
+  if (!reached.includes(0)) return;
+  const near = (cell: number): string => {
+    const at = element.dim * cellNodes[cell * element.velocity.size];
+    return describePoint(coordinates.subarray(at, at + element.dim));
+  };
+  throw new InputError(
+    'invalid-value',
+    `The mesh falls into separate parts, near ${near(0)} and ${near(reached.indexOf(0))}. If they should share a face, ` +
+      'join them in Gmsh with Coherence or BooleanFragments; otherwise solve each on its own.',
+  );
+}
+
 /** The groups that hold facets on the boundary of the mesh, then the facets that are in none. */
 export function meshBoundaries(
   mesh: Mesh,
@@ -80,14 +109,20 @@ export function meshBoundaries(
     const locals = [...Array(shape.cornerCount).keys()];
     const renumbered = cells.map((node) => nodes.ofCorner[node]);
     const found = new Set<number>();
+    let inside = 0;
     for (let first = 0; first < cells.length; first += shape.nodes.length) {
       const key = entityKey(renumbered, first, locals);
       const number = table.find(key[0], key[1], key[2]);
       if (number >= 0) found.add(sides[number]);
+      else if (!mesh.periodic?.some(Boolean)) inside++;
     }
     for (const side of found) ungrouped.delete(side);
     if (found.size > 0)
-      boundaries.push({ names: name === null ? [String(tag)] : [name, String(tag)], facets: pairs(found) });
+      boundaries.push({
+        names: name === null ? [String(tag)] : [name, String(tag)],
+        facets: pairs(found),
+        inside,
+      });
   }
   return ungrouped.size > 0 ? [...boundaries, { names: [], facets: pairs(ungrouped) }] : boundaries;
 }

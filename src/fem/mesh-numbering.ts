@@ -112,7 +112,7 @@ export function periodicPartners(coordinates: Float64Array, periodic: readonly b
       while (start < fewer.length && rank(fewer[start]) < rank(node) - 2 * tolerance) start++;
       let at = start;
       while (at < fewer.length && !matches(fewer[at])) at++;
-      if (at === fewer.length) {
+      if (at === fewer.length || fewer.length < 3) {
         throw new InputError(
           'invalid-value',
           `The mesh is not periodic along ${AXIS_NAMES[axis]}: nothing at the other end matches ` +

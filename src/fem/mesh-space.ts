@@ -8,12 +8,15 @@ import { tabulate } from './basis.js';
 import { CellValues, invert } from './cell-values.js';
 import { cubeElement, simplexElement, type TaylorHoodElement } from './element.js';
 import { InverseMap } from './inverse-map.js';
-import { meshBoundaries, oppositeSides } from './mesh-facets.js';
+import { checkConnected, meshBoundaries, oppositeSides } from './mesh-facets.js';
 import { compact, localOrder, periodicPartners, quadraticNodes } from './mesh-numbering.js';
 import { type Boundary, type CellPoint, type TaylorHoodSpace, wrapInto } from './space.js';
 
 /** A cell whose nodes lie this close to an affine image of the reference cell, as a share of its size, is straight. */
 const STRAIGHT = 1e-10;
+
+/** The share of a cell by which a true wall may lie outside the mesh. */
+const WALL_ALLOWANCE = 0.05;
 
 /**
  * P2/P1 or Q2/Q1 on an unstructured mesh. Each cell is the quadratic image of the reference cell through its
@@ -69,6 +72,7 @@ export class MeshSpace implements TaylorHoodSpace {
     );
     this.pressureCount = compact(this.pressureNodes, this.velocityCount);
     this.opposite = oppositeSides(element, this.velocityNodes, nodes);
+    checkConnected(element, this.opposite, nodes);
     this.boundaries = meshBoundaries(mesh, element, nodes, this.opposite);
     this.bounds = boundsOf(nodes.coordinates, dim);
     this.periods = periodic.map((joined, axis) =>
@@ -175,6 +179,21 @@ export class MeshSpace implements TaylorHoodSpace {
     return found;
   }
 
+  locateNear(point: ArrayLike<number>): CellPoint | undefined {
+    const { inverse } = this.searchData();
+    const wrapped = this.periods.map((_, axis) => wrapInto(this, point[axis], axis));
+    let nearest: CellPoint | undefined;
+    let depth = -WALL_ALLOWANCE;
+    this.someCellNear(wrapped, wrapped, (cell) => {
+      const reference = inverse.moveTo(cell).solve(wrapped, 0, true);
+      if (this.element.depthOf(reference) <= depth) return false;
+      depth = this.element.depthOf(reference);
+      nearest = { cell, reference: [...reference] };
+      return false;
+    });
+    return nearest;
+  }
+
   /** A continuous function, so that it does not matter which cell a point on a facet is given to. */
   cellSizeAt(point: ArrayLike<number>): number {
     const { sizes } = this.searchData();
@@ -196,9 +215,13 @@ export class MeshSpace implements TaylorHoodSpace {
     return size;
   }
 
+  private isInner(cell: number): boolean {
+    return this.element.facets.every((_, facet) => this.neighbour(cell, facet) >= 0);
+  }
+
   private referenceIn(cell: number, point: readonly number[]): Float64Array | undefined {
     const { inverse } = this.searchData();
-    const reference = inverse.moveTo(cell).solve(point, 0);
+    const reference = inverse.moveTo(cell).solve(point, 0, true);
     return this.element.depthOf(reference) >= -inverse.tolerance ? reference : undefined;
   }
 
@@ -275,10 +298,11 @@ export class MeshSpace implements TaylorHoodSpace {
     const counts = new Int32Array(this.pressureCount);
     const scratch = new Float64Array(dim * dim);
     for (let cell = 0; cell < this.cellCount; cell++) {
-      // A curved cell bulges a little past its nodes.
+      // A curved cell bulges a little past its nodes, and so may the true wall beside a straight one.
       for (let low = 2 * dim * cell; low < (2 * cell + 1) * dim; low++) {
         const margin =
-          (this.affine[cell] ? 1e-8 : 0.13) * (boxes[low + dim] - boxes[low]) + 1e-14 * Math.abs(boxes[low]);
+          (this.affine[cell] && this.isInner(cell) ? 1e-8 : 0.13) * (boxes[low + dim] - boxes[low]) +
+          1e-14 * Math.abs(boxes[low]);
         boxes[low] -= margin;
         boxes[low + dim] += margin;
       }

@@ -11,6 +11,8 @@ export interface Boundary {
   readonly names: readonly string[];
   /** Pairs of a cell and the number of one of its facets. */
   readonly facets: Int32Array;
+  /** How many more facets of its group lie inside the mesh. */
+  readonly inside?: number;
 }
 
 /** A point of the mesh, by its cell and its coordinates in the reference cell. */
@@ -53,6 +55,8 @@ export interface TaylorHoodSpace {
   across(cell: number, facet: number, references: Float64Array): Float64Array;
   /** Every cell that holds the point, to rounding: none outside the mesh, several on a facet. */
   locate(point: ArrayLike<number>): CellPoint[];
+  /** A cell that the point lies just outside of, as points of a curved wall do, if there is one. */
+  locateNear?(point: ArrayLike<number>): CellPoint | undefined;
   /** The size of the cells at a point: for a box, the longest side. */
   cellSizeAt(point: ArrayLike<number>): number;
 }

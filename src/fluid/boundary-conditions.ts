@@ -1,6 +1,7 @@
 import { type Boundary, boundariesNamed, type TaylorHoodSpace } from '../fem/space.js';
+import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
-import { checkChoice, checkObject, checkOptions, invalid, isList } from '../support/validate.js';
+import { checkChoice, checkObject, checkOptions, describe, invalid, isList } from '../support/validate.js';
 
 /**
  * `{ traction }` gives σn, with σ = −pI + 2μD and n pointing out of the domain.
@@ -48,6 +49,12 @@ export function conditionedBoundaries(
     if (name === 'all') continue;
     const parts = boundariesNamed(space, name, ['all']);
     if (condition === undefined) continue;
+    if (parts.some(({ inside }) => inside)) {
+      throw new InputError(
+        'unknown-boundary',
+        `Part of the group ${describe(name)} lies inside the fluid, where no condition can be set. Give a baffle some thickness, or make it a body.`,
+      );
+    }
     const checked = checkCondition(`boundary.${name}`, condition, space.dim);
     named.push(...parts.map(({ facets }) => ({ facets, ...checked })));
   }

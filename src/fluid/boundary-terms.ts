@@ -86,21 +86,22 @@ export function checkNetFlux(
     );
   }
   const missed = Math.abs(netInterpolated - (open ? net : 0));
-  return missed > rounding ? missed / Math.max(gross, missed) : 0;
+  return missed > rounding ? missed / Math.max(gross, missed, 1e7 * rounding) : 0;
 }
 
-/** Adds ∫ (t + p₀n)·v over the boundaries with a given traction t, for the ambient pressure p₀. */
+/** Adds ∫ (t + p₀n)·v over the open boundaries, for their traction t and the background pressure p₀. */
 export function addTractionLoad(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
-  ambient: number,
+  background: (points: Float64Array, at: number) => number,
   load: Float64Array,
 ): void {
-  forEachFacet(space, boundaries, ['traction'], 3, ({ value }, cell, _facet, values) => {
+  forEachFacet(space, boundaries, ['traction', 'outflow'], 3, ({ value }, cell, _facet, values) => {
     const traction = (point: number): number[] =>
       Array.from(
         value(values.pointAt(point)),
-        (entry, axis) => entry + ambient * values.normals[point * space.dim + axis],
+        (entry, axis) =>
+          entry + background(values.points, point * space.dim) * values.normals[point * space.dim + axis],
       );
     addCellLoad(cell, values, traction, load);
   });

@@ -1,5 +1,6 @@
 import { CellValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
+import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
 import type { Viscosity } from './viscosity.js';
 
@@ -75,6 +76,7 @@ export function forEachCutStiffness(
   const ones = new Float64Array(size).fill(1);
   const atNodes = new CellValues(space, { dim, points: nodes, weights: ones });
   const width = dim * size;
+  const inCells = cellViscosity(space, viscosity);
   const uniform = new Float64Array(size);
   for (const [slot, cell] of region.cutCells.entries()) {
     const { weights, count, rule, velocity } = cutValues.moveTo(cell);
@@ -84,7 +86,7 @@ export function forEachCutStiffness(
     const mass = integrateProducts(referenceWeights, velocity.values, velocity.values);
     const gradients = atNodes.moveTo(cell).gradientsOf(atNodes.velocity);
     for (let node = 0; node < size; node++) {
-      const mu = viscosity.at(atNodes.points, dim * node);
+      const mu = inCells.at(cell, atNodes.points, dim * node);
       const root = Math.sqrt(mu * Math.abs(atNodes.weights[node]));
       uniform[node] = root / mu;
       for (let at = node * width; at < (node + 1) * width; at++)

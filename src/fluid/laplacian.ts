@@ -2,6 +2,7 @@ import { tabulate } from '../fem/basis.js';
 import { CellValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
+import { cellViscosity } from './cell-viscosity.js';
 import type { Viscosity } from './viscosity.js';
 
 /**
@@ -32,17 +33,12 @@ export function forEachLaplacian(
       };
     }),
   );
-  const [centre, spread] = [1, 2].map((count) => new CellValues(space, element.rule(count)));
-  const meanOver = (cell: number): number => {
-    const { points, count } = spread.moveTo(cell);
-    let sum = 0;
-    for (let at = 0; at < points.length; at += dim) sum += coefficient.at(points, at);
-    return sum / count;
-  };
+  const centre = new CellValues(space, element.rule(1));
+  const { mean } = cellViscosity(space, coefficient);
   const block = new Float64Array(size * size);
   for (const cell of cells) {
     const { inverseJacobians, weights } = centre.moveTo(cell);
-    const scale = ((coefficient.constant ?? meanOver(cell)) * weights[0]) / centre.rule.weights[0];
+    const scale = (mean(cell) * weights[0]) / centre.rule.weights[0];
     block.fill(0);
     for (const { k, l, matrix } of pairs) {
       let metric = 0;

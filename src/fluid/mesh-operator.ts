@@ -5,6 +5,7 @@ import { type Csr, SparseMatrix } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear, gather, scatterAdd } from '../linalg/vector.js';
 import { type BatchOptions, CellBatches } from './cell-batches.js';
+import { cellViscosity } from './cell-viscosity.js';
 import { forEachCutStiffness } from './cut-stiffness.js';
 import {
   type CutNeighbourhood,
@@ -41,9 +42,10 @@ export class MeshOperator implements FluidOperator {
     this.workspace = workspace;
     this.region = region;
     this.viscosity = viscosity;
+    const inCells = cellViscosity(space, viscosity);
     this.cells = this.batches({
       cells: new Int32Array(space.cellCount).map((_, cell) => cell),
-      viscosity: (cell, points, at) => (status[cell] === WHOLE ? viscosity.at(points, at) : 0),
+      viscosity: (cell, points, at) => (status[cell] === WHOLE ? inCells.at(cell, points, at) : 0),
     });
     this.near = cutNeighbourhood(region, fixed);
     const { nodes, innerCount, localNumbers } = this.near;
@@ -93,7 +95,7 @@ export class MeshOperator implements FluidOperator {
     const { wholeCells, nodes, localNumbers } = this.near;
     const whole = this.batches({
       cells: wholeCells,
-      viscosity: (_cell, points, at) => this.viscosity.at(points, at),
+      viscosity: cellViscosity(space, this.viscosity).at,
       numbering: { localNumbers, count: nodes.length },
     });
     forEachLaplacian(space, 'velocity', wholeCells, this.viscosity, (cell, block) => {

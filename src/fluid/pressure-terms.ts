@@ -2,6 +2,7 @@ import { CellValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import type { SparseBuilder } from '../linalg/sparse-builder.js';
+import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
 import type { Viscosity } from './viscosity.js';
 
@@ -47,16 +48,15 @@ export function addPressureMass(
   const { space } = region;
   const { size } = space.element.pressure;
   const block = new Float64Array(size * size);
+  const { mean } = cellViscosity(space, viscosity);
   const volumes = new Float64Array(space.pressureCount);
-  region.forEachCell(2, (cell, { weights, pressure, points, count }) => {
+  region.forEachCell(2, (cell, { weights, pressure }) => {
     const nodes = pressureNodesOf(space, cell);
     // One viscosity for the cell keeps the matrix of a cut cell definite.
-    let sum = 0;
-    for (let point = 0; point < count; point++) sum += viscosity.at(points, space.dim * point);
     matrix.addLowerTriangle(
       nodes,
       integrateProducts(weights, pressure.values, pressure.values, block),
-      count / (2 * sum),
+      1 / (2 * mean(cell)),
     );
     for (let row = 0, at = 0; row < size; row++)
       for (let column = 0; column < size; column++) volumes[nodes[row]] += block[at++];

@@ -1,3 +1,4 @@
+import { FacetValues } from '../fem/cell-values.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from './boundary-conditions.js';
 import { forEachFacet } from './boundary-terms.js';
@@ -24,30 +25,48 @@ function unit(vector: readonly number[]): number[] {
   return vector.map((entry) => entry / length);
 }
 
+/** Vectors made orthonormal in turn. One that adds next to nothing to those before it becomes undefined. */
+function orthonormalised(vectors: readonly (readonly number[])[]): (number[] | undefined)[] {
+  const kept: number[][] = [];
+  return vectors.map((vector) => {
+    const rest = kept.reduce(
+      (left, other) => left.map((entry, axis) => entry - dotProduct(left, other) * other[axis]),
+      [...vector],
+    );
+    return Math.hypot(...rest) > 0.1 ? kept[kept.push(unit(rest)) - 1] : undefined;
+  });
+}
+
 /** For each node of a free-slip wall, the mean normal of each smooth part of the wall that it lies on. */
 function slipNormalsByNode(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
 ): Map<number, number[][]> {
   const { dim, element } = space;
-  const { size } = element.velocity;
+  const { size, nodes } = element.velocity;
   const sums = new Map<number, number[][]>();
+  const atNodes = element.facets.map(
+    (_, facet) =>
+      new FacetValues(space, facet, { dim, points: nodes, weights: new Float64Array(size).fill(1) }),
+  );
   forEachFacet(
     space,
     boundaries,
     ['free-slip'],
     3,
     (_boundary, cell, facet, { normals, weights, velocity }) => {
+      // With the normal ∫ φ n, sliding carries no flux. On triangles that integral vanishes at the corners and is
+      // off centre at the edges, so they take the normal at the node.
+      const nodal = element.cornerType === 'tet4' ? atNodes[facet].moveTo(cell).normals : undefined;
       for (const local of element.facets[facet].velocityNodes) {
-        // With the normal ∫ φ n, sliding carries no flux. At the corners of a triangle that integral vanishes,
-        // and ∫ φ² n stands in.
-        const power = element.simplex && dim === 3 && element.cornerNodes.includes(local) ? 2 : 1;
-        const normal = space.periods.map((_, axis) =>
-          weights.reduce(
-            (sum, weight, point) =>
-              sum + weight * velocity.values[point * size + local] ** power * normals[dim * point + axis],
-            0,
-          ),
+        const normal = space.periods.map(
+          (_, axis) =>
+            nodal?.[dim * local + axis] ??
+            weights.reduce(
+              (sum, weight, point) =>
+                sum + weight * velocity.values[point * size + local] * normals[dim * point + axis],
+              0,
+            ),
         );
         const node = space.velocityNodes[cell * size + local];
         const parts = sums.get(node) ?? [];
@@ -61,55 +80,89 @@ function slipNormalsByNode(
   return sums;
 }
 
+/** What one boundary prescribes at a node. */
+interface Claim {
+  readonly normal: readonly number[];
+  readonly velocity: readonly number[];
+}
+
 /**
- * Where boundaries meet, each component is set by the boundary that it is most nearly normal to, so a lid does
- * not leak through its corners and an inlet delivers its whole flux. Between equals, a wall at rest wins.
+ * Where boundaries meet at an angle, each sets the flow through itself, so a lid does not leak through its corners
+ * and an inlet delivers its whole flux. The first claim sets what is left.
  */
+function reconciled(claims: readonly Claim[]): number[] {
+  const [first, ...others] = claims;
+  const angled = [
+    first,
+    ...others.filter(({ normal }) => Math.abs(dotProduct(normal, first.normal)) < SMOOTH_COSINE),
+  ];
+  return orthonormalised(angled.map(({ normal }) => normal)).reduce<number[]>(
+    (velocity, direction, index) => {
+      if (!direction) return velocity;
+      const { normal, velocity: wanted } = angled[index];
+      const step =
+        (dotProduct(normal, wanted) - dotProduct(normal, velocity)) / dotProduct(normal, direction);
+      return velocity.map((entry, axis) => entry + step * direction[axis]);
+    },
+    [...first.velocity],
+  );
+}
+
 export function velocityConstraints(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
 ): VelocityConstraints {
   const { dim, element, velocityCount } = space;
-  // The strength of the best claim to each unknown.
   const fixed = new Uint8Array(dim * velocityCount);
   const values = new Float64Array(fixed.length);
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  forEachFacet(space, boundaries, ['velocity', 'no-slip'], 1, ({ kind, value }, cell, facet, { normals }) => {
-    for (const local of element.facets[facet].velocityNodes) {
-      const node = space.velocityNodes[cell * element.velocity.size + local];
-      let velocity: readonly number[] | undefined;
-      for (let axis = 0; axis < dim; axis++) {
-        const strength = 2 * Math.round(100 * Math.abs(normals[axis])) + (kind === 'velocity' ? 1 : 2);
-        if (strength <= fixed[axis * velocityCount + node]) continue;
-        if (!velocity) {
-          space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
-          velocity = value([...point]);
-        }
-        fixed[axis * velocityCount + node] = strength;
-        values[axis * velocityCount + node] = velocity[axis];
+  const claims = new Map<number, (Claim & { boundary?: ConditionedBoundary })[]>();
+  const atRest = Array<number>(dim).fill(0);
+  // Walls at rest come first.
+  for (const kind of ['no-slip', 'velocity'] as const) {
+    forEachFacet(space, boundaries, [kind], 1, (boundary, cell, facet, { normals }) => {
+      const normal = [...normals];
+      for (const local of element.facets[facet].velocityNodes) {
+        const node = space.velocityNodes[cell * element.velocity.size + local];
+        const list = claims.get(node) ?? [];
+        if (
+          list.at(-1)?.boundary === boundary &&
+          dotProduct(normal, list[list.length - 1].normal) > SMOOTH_COSINE
+        )
+          continue;
+        if (kind === 'velocity') space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
+        list.push({
+          boundary,
+          normal,
+          velocity: kind === 'velocity' ? Array.from(boundary.value([...point])) : atRest,
+        });
+        claims.set(node, list);
       }
+    });
+  }
+  const slipParts = slipNormalsByNode(space, boundaries);
+  for (const [node, list] of claims) {
+    for (const normal of slipParts.get(node) ?? []) list.push({ normal: unit(normal), velocity: atRest });
+    slipParts.delete(node);
+    const velocity = list.length === 1 ? list[0].velocity : reconciled(list);
+    for (let axis = 0; axis < dim; axis++) {
+      fixed[axis * velocityCount + node] = 1;
+      values[axis * velocityCount + node] = velocity[axis];
     }
-  });
+  }
 
   const slipNodes: number[] = [];
   const slipNormals: number[] = [];
-  for (const [node, parts] of slipNormalsByNode(space, boundaries)) {
+  for (const [node, parts] of slipParts) {
     const unknowns = space.periods.map((_, axis) => axis * velocityCount + node);
     const oblique: number[][] = [];
     for (const normal of parts.map(unit)) {
       const axis = normal.findIndex((entry) => Math.abs(entry) > 1 - 1e-14);
       if (axis < 0) oblique.push(normal);
-      else [fixed[unknowns[axis]], values[unknowns[axis]]] = [1, 0];
+      else fixed[unknowns[axis]] = 1;
     }
-    // Gram-Schmidt, against the fixed components and then among themselves.
-    const kept: number[][] = [];
-    for (const normal of oblique) {
-      const rest = kept.reduce(
-        (vector, other) => vector.map((entry, axis) => entry - dotProduct(vector, other) * other[axis]),
-        normal.map((entry, axis) => (fixed[unknowns[axis]] ? 0 : entry)),
-      );
-      if (Math.hypot(...rest) > 0.1) kept.push(unit(rest));
-    }
+    const free = oblique.map((normal) => normal.map((entry, axis) => (fixed[unknowns[axis]] ? 0 : entry)));
+    const kept = orthonormalised(free).filter((normal) => normal !== undefined);
     slipNodes.push(...kept.map(() => node));
     slipNormals.push(...kept.flat());
   }

@@ -55,7 +55,7 @@ export class FullyImplicitSolver {
     if (symmetric && !system.symmetric) {
       throw new InputError(
         'invalid-value',
-        "solver.krylov cannot be 'minres' here: where an 'outflow' boundary meets one with a traction, the system is not symmetric. Use 'fgmres'.",
+        "solver.krylov cannot be 'minres' here: an 'outflow' boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
       );
     }
     const { diagonal, pressureVolumes, ...inverses } = stokesBlocks(

@@ -4,7 +4,7 @@ import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
 import { forEachFacet, isOpen } from '../fluid/boundary-terms.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { diameterOf } from '../geometry/facets.js';
-import { rigidMode, rigidModeCount } from '../geometry/pose.js';
+import { rigidMode, rigidModeCount, rigidVelocity } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
 import { symmetricEigenpairs } from '../linalg/eigen.js';
 import { axpy, dot } from '../linalg/vector.js';
@@ -95,6 +95,12 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
   return modes;
 }
 
+/** The weight of a restraint that is exact, beside that of one point of a free-slip wall. */
+const FIRM = 1e4;
+
+/** How far the normal of a facet may lie from that of the wall that it stands for. */
+const FACETING_ANGLE = 0.1;
+
 /** Refuses a problem in which fluid and bodies could move together rigidly, other than along a periodic axis. */
 export function checkHeld(
   space: TaylorHoodSpace,
@@ -107,17 +113,21 @@ export function checkHeld(
   const size = diameterOf(bounds);
   // Each restraint is a linear condition on the common motion; together they must leave none.
   const products = new Float64Array(modes * modes);
-  const restrain = (coefficient: (mode: number) => number): void => {
+  const restrain = (coefficient: (mode: number) => number, weight = FIRM): number[] => {
     const row = Array.from({ length: modes }, (_, mode) => coefficient(mode));
     for (let at = 0; at < products.length; at++)
-      products[at] += row[Math.floor(at / modes)] * row[at % modes];
+      products[at] += weight * row[Math.floor(at / modes)] * row[at % modes];
+    return row;
   };
-  const holdPoint = (point: ArrayLike<number>, direction: ArrayLike<number>): void => {
-    const offset = bounds.min.map((low, k) => (point[k] - low) / size);
-    restrain((mode) =>
-      offset.reduce((sum, _, axis) => sum + direction[axis] * rigidMode(dim, mode, axis, offset), 0),
+  const centred = (point: ArrayLike<number>): number[] =>
+    bounds.min.map((low, k) => (point[k] - (low + bounds.max[k]) / 2) / size);
+  const holdPoint = (offset: readonly number[], direction: ArrayLike<number>, weight?: number): number[] =>
+    restrain(
+      (mode) =>
+        offset.reduce((sum, _, axis) => sum + direction[axis] * rigidMode(dim, mode, axis, offset), 0),
+      weight,
     );
-  };
+  const sliding: { offset: number[]; row: number[] }[] = [];
   const unitVector = (along: number): number[] => space.periods.map((_, axis) => Number(axis === along));
   // A rigid motion has ∂u/∂n = Ω × n, which an outflow resists, and which must vanish along a period.
   const holdDirection = (direction: ArrayLike<number>): void => {
@@ -128,11 +138,12 @@ export function checkHeld(
     space,
     boundaries,
     ['outflow', 'free-slip'],
-    2,
+    space.mesh.kind === 'grid' ? 2 : 1,
     ({ kind }, _cell, _facet, { points, normals }) => {
       for (let at = 0; at < points.length; at += dim) {
+        const offset = centred(points.subarray(at));
         if (kind === 'outflow') holdDirection(normals.subarray(at));
-        else holdPoint(points.subarray(at), normals.subarray(at));
+        else sliding.push({ offset, row: holdPoint(offset, normals.subarray(at), 1) });
       }
     },
   );
@@ -143,12 +154,24 @@ export function checkHeld(
   }
   for (const { prescribed, position } of bodies) {
     for (const [held, rate] of prescribed.entries()) {
-      if (rate !== undefined && held < dim) holdPoint(position, unitVector(held));
+      if (rate !== undefined && held < dim) holdPoint(centred(position), unitVector(held));
       else if (rate !== undefined) restrain((mode) => Number(mode === held));
     }
   }
-  const { values } = symmetricEigenpairs(products, modes);
-  if (Math.min(...values) > 1e-9 * Math.max(...values)) return;
+  const { values, vectors } = symmetricEigenpairs(products, modes);
+  const least = Math.min(...values);
+  const loosest = vectors.subarray(values.indexOf(least) * modes, (values.indexOf(least) + 1) * modes);
+  // The facets of a round wall resist its spin a little, which must not count as holding it.
+  const crossings = sliding.map(({ row }) =>
+    Math.abs(row.reduce((sum, entry, mode) => sum + entry * loosest[mode], 0)),
+  );
+  const fastest = sliding.reduce(
+    (most, { offset }) => Math.max(most, Math.hypot(...rigidVelocity(loosest, offset))),
+    0,
+  );
+  const firm = least - crossings.reduce((sum, crossing) => sum + crossing ** 2, 0) > 1e-8;
+  const allowed = space.mesh.kind === 'grid' ? 1e-6 : FACETING_ANGLE;
+  if (firm || crossings.some((crossing) => crossing > allowed * fastest)) return;
   throw new InputError(
     'ill-posed',
     'Nothing holds the fluid in place: with these boundary conditions it could translate or turn as a whole, so ' +

@@ -1,6 +1,7 @@
 import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import { StiffnessRules } from '../fem/stiffness-rules.js';
+import { cellViscosity } from '../fluid/cell-viscosity.js';
 import { forEachCutStiffness, viscousBlock } from '../fluid/cut-stiffness.js';
 import { SOLID, WHOLE } from '../fluid/fluid-region.js';
 import { ghostMatrices } from '../fluid/ghost-penalty.js';
@@ -55,6 +56,7 @@ function volumeTerms({ region, problem, layout }: StokesSystem): { viscous: Csr;
     const unknowns = velocityUnknowns(space, velocityNodesOf(space, cell));
     viscous.add(unknowns, unknowns, block);
   };
+  const inCells = cellViscosity(space, viscosity);
   const rules = new StiffnessRules(space);
   const rim = new Set(region.rimCells);
   for (let cell = 0; cell < space.cellCount; cell++) {
@@ -73,7 +75,9 @@ function volumeTerms({ region, problem, layout }: StokesSystem): { viscous: Csr;
       -1,
     );
     if (region.status[cell] !== WHOLE) continue;
-    const weights = values.weights.map((weight, point) => weight * viscosity.at(values.points, dim * point));
+    const weights = values.weights.map(
+      (weight, point) => weight * inCells.at(cell, values.points, dim * point),
+    );
     addViscous(cell, viscousBlock(dim, integrateProducts(weights, gradients, gradients)).viscous);
   }
   forEachCutStiffness(region, viscosity, addViscous);

@@ -27,14 +27,15 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
   checkOptions('assembleStokes', options, STOKES_OPTIONS);
   const monitor = new Monitor(options);
   return withWorkspaceAsync(async (workspace) => {
-    const { system, load, solution } = await setUpStokes(workspace, options, monitor, { keepAmbient: true });
+    const { system, load, solution } = await setUpStokes(workspace, options, monitor, {
+      wholePressure: true,
+    });
     const { space, viscosity } = system.problem;
-    const { pressure, multiplier } = system.layout;
     const matrices = stokesMatrices(system);
     for (const drift of driftModes(workspace, system).values()) drift.balance(load);
-    // The fixed values move to the right-hand side, and the guess at the pressure is dropped.
+    // The fixed values move to the right-hand side.
     const rhs = workspace.float64(system.size);
-    system.apply(solution.fill(0, pressure, multiplier), rhs);
+    system.apply(solution, rhs);
     axpby(1, load, -1, rhs);
     clearEntries(system.fixed, rhs);
     system.keepFreeVelocities(rhs);

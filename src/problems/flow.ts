@@ -76,12 +76,15 @@ export class Flow {
 
   private locate(caller: string, point: readonly number[]): CellPoint[] {
     const { space } = fieldsOf(this);
-    const places = space.locate(checkVector(`${caller}: the point`, point, space.dim));
+    const checked = checkVector(`${caller}: the point`, point, space.dim);
+    const places = space.locate(checked);
     if (places.length > 0) return places;
+    const near = space.locateNear?.(checked);
+    if (near) return [near];
     throw new InputError(
       'invalid-value',
-      `${caller}: the point ${describePoint(point)} is outside the domain, which spans ` +
-        `${describePoint(space.bounds.min)} to ${describePoint(space.bounds.max)}.`,
+      `${caller}: the point ${describePoint(point)} is outside the domain. The mesh lies within ` +
+        `${describePoint(space.bounds.min)} to ${describePoint(space.bounds.max)}${space.mesh.kind === 'grid' ? '' : ', but need not fill that box'}.`,
     );
   }
 }

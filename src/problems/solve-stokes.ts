@@ -1,20 +1,14 @@
+import { nodeCoordinates } from '../fem/forms.js';
 import { isOpen } from '../fluid/boundary-terms.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import { FullyImplicitSolver } from '../methods/fully-implicit.js';
-import type { StokesSystem } from '../methods/stokes-system.js';
 import { checkOptions, describePoint } from '../support/validate.js';
 import { Flow } from './flow.js';
 import { FlowFields } from './flow-fields.js';
 import { Monitor } from './progress.js';
 import { solverSettings } from './solver-options.js';
-import { NOTABLE_SHARE, netForce, STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
-
-/** The net force on the fluid along each axis, as a share of all the force applied. */
-function imbalance(system: StokesSystem, load: Float64Array): number[] {
-  const total = load.subarray(0, system.layout.pressure).reduce((sum, entry) => sum + Math.abs(entry), 0);
-  return netForce(system, load).map((net) => Math.abs(net) / (total || 1));
-}
+import { imbalance, NOTABLE_SHARE, STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
 
 /** Solves −div σ = f, div u = 0, with σ = −pI + 2μD(u), around any number of rigid bodies. */
 export async function solveStokes(options: StokesOptions): Promise<Flow> {
@@ -22,7 +16,7 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
   const monitor = new Monitor(options);
   const settings = solverSettings(options.solver ?? {}, 1e-8);
   return withWorkspaceAsync(async (workspace) => {
-    const { system, load, solution, ambient, warnings } = await setUpStokes(workspace, options, monitor);
+    const { system, load, solution, background, warnings } = await setUpStokes(workspace, options, monitor);
     const { layout } = system;
     const { space, bodies, boundaries } = system.problem;
     const unbalanced = space.periods.some(Boolean) ? imbalance(system, load) : [];
@@ -46,11 +40,14 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     const ofBody = (vector: Float64Array, body: number): number[] => [
       ...vector.subarray(layout.motion + body * modes, layout.motion + (body + 1) * modes),
     ];
+    const nodes = nodeCoordinates(space, 'pressure');
     const fields = new FlowFields({
       space,
       bodies,
       velocity: solution.slice(0, layout.pressure),
-      pressure: solution.subarray(layout.pressure, layout.multiplier).map((pressure) => pressure + ambient),
+      pressure: solution
+        .subarray(layout.pressure, layout.multiplier)
+        .map((pressure, node) => pressure + background(nodes, space.dim * node)),
       motions: bodies.map((_, body) => ofBody(solution, body)),
       pressureIsRelative: !isOpen(boundaries),
     });

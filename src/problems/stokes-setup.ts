@@ -3,11 +3,10 @@ import { type SlipTerms, slipTerms } from '../coupling/slip.js';
 import { solidLoads } from '../coupling/solid-load.js';
 import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
 import { addTractionLoad, checkNetFlux } from '../fluid/boundary-terms.js';
-import { ambientPressure, hydrostaticPressure } from '../fluid/hydrostatics.js';
+import { type BackgroundPressure, backgroundPressure } from '../fluid/hydrostatics.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
-import { clearEntries } from '../linalg/vector.js';
 import { checkHeld } from '../methods/null-modes.js';
 import { StokesSystem } from '../methods/stokes-system.js';
 import { InputError } from '../support/errors.js';
@@ -31,37 +30,53 @@ export const NOTABLE_SHARE = 3e-3;
 export interface StokesSetup {
   readonly system: StokesSystem;
   readonly load: Float64Array;
-  /** The values of the fixed unknowns, and a starting guess for the others. */
+  /** The values of the fixed unknowns, and zero for the others. */
   readonly solution: Float64Array;
   /** What was left out of the pressure. */
-  readonly ambient: number;
+  readonly background: BackgroundPressure;
   readonly warnings: string[];
 }
 
 /** The net force along each axis, for a velocity vector of loads. */
-export function netForce({ problem }: StokesSystem, load: Float64Array): number[] {
+function netForce({ problem }: StokesSystem, load: Float64Array): number[] {
   const { periods, velocityCount } = problem.space;
   return periods.map((_, axis) =>
     load.subarray(axis * velocityCount, (axis + 1) * velocityCount).reduce((sum, entry) => sum + entry, 0),
   );
 }
 
-/** Adds a force density to the load, and starts the solution from the pressure that its mean would cause at rest. */
+/** The net force on the fluid along each axis, as a share of all the force applied. */
+export function imbalance(system: StokesSystem, load: Float64Array): number[] {
+  const total = load.subarray(0, system.layout.pressure).reduce((sum, entry) => sum + Math.abs(entry), 0);
+  return netForce(system, load).map((net) => Math.abs(net) / (total || 1));
+}
+
+/**
+ * Adds a force density to the load. With `hydrostatic`, its mean along the axes that are not periodic is left to a
+ * background pressure instead, which buoys the bodies. Returns the gradient of that pressure.
+ */
 function addForce(
   system: StokesSystem,
   force: VectorFunction,
+  hydrostatic: boolean,
   load: Float64Array,
-  solution: Float64Array,
-): void {
-  const { space, bodies, coupling, boundaries } = system.problem;
+): number[] {
+  const { space, bodies, coupling } = system.problem;
   const volume = addVolumeLoad(system.region, force, load);
-  const mean = netForce(system, load).map((net) => net / volume);
-  solution.set(hydrostaticPressure(space, boundaries, mean), system.layout.pressure);
-  clearEntries(system.fixed, solution);
-  if (coupling === 'sharp') return;
-  // The force also acts on the fictitious fluid, which passes it on to the body; take that back out.
-  for (const [mode, share] of solidLoads(space, bodies, force).entries())
-    load[system.layout.motion + mode] -= share;
+  const shares = imbalance(system, load);
+  const gradient = netForce(system, load).map((net, axis) =>
+    hydrostatic && space.periods[axis] === 0 && shares[axis] > 1e-9 && Math.max(...shares) > 0.1
+      ? net / volume
+      : 0,
+  );
+  const opposite = gradient.map((entry) => -entry);
+  if (gradient.some(Boolean)) addVolumeLoad(system.region, () => opposite, load);
+  // With the surface coupling the rest of the force acts on the fictitious fluid too, which passes it on to the body.
+  const onBodies = coupling === 'sharp' ? gradient.some(Boolean) && (() => gradient) : force;
+  if (onBodies)
+    for (const [mode, share] of solidLoads(space, bodies, onBodies).entries())
+      load[system.layout.motion + mode] -= share;
+  return gradient;
 }
 
 /** The slip enters the constraint as ∫ m·u_slip, and with the sharp coupling the divergence as −∫ q u_slip·n. */
@@ -109,7 +124,7 @@ export async function setUpStokes(
   workspace: Workspace,
   options: StokesOptions,
   monitor: Monitor,
-  { keepAmbient = false } = {},
+  { wholePressure = false } = {},
 ): Promise<StokesSetup> {
   const { space, viscosity, coupling, states } = checkProblem(options);
   const force = options.force === undefined ? undefined : vectorFunction('force', options.force, space.dim);
@@ -128,18 +143,18 @@ export async function setUpStokes(
   const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies, coupling });
   const { motion } = system.layout;
   const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
-  const ambient = keepAmbient ? 0 : ambientPressure(space, boundaries);
   load.set(
     states.flatMap((state) => state.load),
     motion,
   );
-  if (force) addForce(system, force, load, solution);
-  addTractionLoad(space, boundaries, ambient, load);
+  const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
+  const background = wholePressure ? () => 0 : backgroundPressure(space, boundaries, gradient);
+  addTractionLoad(space, boundaries, background, load);
   for (const [index, terms] of slips) addSlip(system, index, terms, load);
   solution.set(constraints.values);
   solution.set(
     states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)),
     motion,
   );
-  return { system, load, solution, ambient, warnings };
+  return { system, load, solution, background, warnings };
 }

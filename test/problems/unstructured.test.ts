@@ -172,6 +172,87 @@ test('a viscosity given as a function takes other kernels to the same answer', a
   );
 });
 
+const turned = (mesh, angle) => {
+  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+  const turn = ([x, y]) => [cosine * x - sine * y, sine * x + cosine * y];
+  return {
+    turn,
+    domain: {
+      ...mesh,
+      coordinates: mesh.coordinates.map((_, at) => turn(mesh.coordinates.subarray(at - (at % 2)))[at % 2]),
+    },
+  };
+};
+
+test('a cavity gives the same flow however its mesh is turned', async () => {
+  const speeds = [];
+  for (const angle of [0, 0.5]) {
+    const { turn, domain } = turned(shakenCube(2, 6, 1, true), angle);
+    const flow = await solveStokes({
+      domain,
+      viscosity: 1,
+      boundary: { ymax: { velocity: turn([1, 0]) }, xmin: 'free-slip' },
+    });
+    expect(flow.report.warnings).toEqual([]);
+    speeds.push(Math.hypot(...flow.velocityAt([0, 0])));
+  }
+  expect(speeds[1]).toBeCloseTo(speeds[0], 7);
+});
+
+test.each([
+  ['curved cells', annulus(0.01, 0.02, 3, 16, true), 'no-slip'],
+  ['oblique free-slip walls', turned(shakenCube(2, 5, 0.01, true), 0.5).domain, 'free-slip'],
+])('water stays at rest under gravity between %s', async (_name, domain, all) => {
+  const flow = await solveStokes({ domain, viscosity: 1e-3, force: [0, -9810], boundary: { all } });
+  expect(flow.errors({ velocity: [0, 0] }).velocityL2).toBeLessThan(1e-14);
+  expect(flow.pressureAt([0.01, 0]) - flow.pressureAt([0, 0.01])).toBeCloseTo(98.1, 6);
+});
+
+test('every point of a curved wall can be sampled', async () => {
+  const flow = await solveStokes({
+    domain: annulus(1, 2, 3, 24, true),
+    viscosity: 1,
+    boundary: { all: { velocity: ([x, y]) => [-y, x] } },
+  });
+  for (let angle = 0; angle < 6; angle += 0.17) {
+    for (const radius of [1, 2])
+      expect(
+        Math.hypot(...flow.velocityAt([radius * Math.cos(angle), radius * Math.sin(angle)])),
+      ).toBeCloseTo(radius, 6);
+  }
+});
+
+test.each([1e-4, 1e6])('an inclusion of viscosity %d whose edge cuts the cells converges', async (inner) => {
+  const { report } = await solveStokes({
+    domain: shakenCube(2, 24, 1, true),
+    viscosity: ([x, y]) => (Math.hypot(x, y) < 0.4 ? inner : 1),
+    boundary: { ymax: { velocity: [1, 0] } },
+  });
+  expect(report.iterations).toBeLessThan(200);
+});
+
+test('a mesh in two parts, a baffle and a faceted round free-slip wall are refused', async () => {
+  const square = shakenCube(2, 2, 1, true);
+  const twice = {
+    ...square,
+    coordinates: [...square.coordinates, ...square.coordinates.map((x, at) => x + 2 * (1 - (at % 2)))],
+    cells: [...square.cells, ...square.cells.map((node) => node + 9)],
+  };
+  await expect(solveStokes({ domain: twice, viscosity: 1 })).rejects.toThrow(/separate parts/);
+  const baffled = {
+    ...square,
+    groups: [{ name: 'walls', tag: 1, dim: 1, cellType: 'line2', cells: [0, 1, 1, 4] }],
+  };
+  await expect(
+    solveStokes({ domain: baffled, viscosity: 1, boundary: { walls: 'no-slip' } }),
+  ).rejects.toThrow(/inside the fluid/);
+  const ring = annulus(1, 2, 2, 12, true);
+  const faceted = { ...ring, cellType: 'tri3', cells: ring.cells.filter((_, at) => at % 6 < 3), groups: [] };
+  await expect(
+    solveStokes({ domain: faceted, viscosity: 1, boundary: { all: 'free-slip' } }),
+  ).rejects.toThrow(/Nothing holds/);
+});
+
 test('a squirmer in a turned frame swims along its own axis at the speed of its container', async () => {
   // Between concentric circles U/B₁ = (1 − λ²)/(2 (1 + λ²)); at λ = 1/20 the shape of the wall hardly matters.
   const slip = ([x, y]) => [-y * y, x * y];
