@@ -8,7 +8,8 @@ import {
 } from '../support/validate.js';
 import { checkLabels, checkNames, columnsOf, plottable } from './curves.js';
 import type { Figure } from './figure.js';
-import { checkPage, FIGURE_OPTIONS, type FigureOptions } from './frame.js';
+import type { FigureOptions } from './figure-options.js';
+import { checkPage, FIGURE_OPTIONS } from './frame.js';
 import { lineChart } from './line-chart.js';
 import { slopeTriangles } from './slope-triangles.js';
 

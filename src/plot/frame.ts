@@ -2,18 +2,9 @@ import * as Plot from '@observablehq/plot';
 import { checkFinite, invalid } from '../support/validate.js';
 import { type Axis, captionOf, type Interval, linearAxis, shareOf } from './axis.js';
 import { type Figure, figureOf } from './figure.js';
+import type { FigureOptions } from './figure-options.js';
 import type { Point } from './polyline.js';
 import { document, element, FONT_SIZE, INK, SVG_NAMESPACE, text, textWidth } from './svg.js';
-
-/** What every plot takes. */
-export interface FigureOptions {
-  title?: string;
-  xLabel?: string;
-  yLabel?: string;
-  /** In pixels of the SVG, from 240 to 4,000. Text is 14 pixels high at any size. */
-  width?: number;
-  height?: number;
-}
 
 export const FIGURE_OPTIONS = ['title', 'xLabel', 'yLabel', 'width', 'height'] as const;
 

@@ -1,7 +1,8 @@
 import { checkOptions, describe, invalid, isList } from '../support/validate.js';
 import { plottable } from './curves.js';
 import type { Figure } from './figure.js';
-import { checkPage, FIGURE_OPTIONS, type FigureOptions } from './frame.js';
+import type { FigureOptions } from './figure-options.js';
+import { checkPage, FIGURE_OPTIONS } from './frame.js';
 import { lineChart } from './line-chart.js';
 
 /** A report, a `ConvergenceError`, or the residuals before the first iteration and after each one. */
