@@ -29,7 +29,13 @@ export async function meshWithGmsh<T>(
 ): Promise<T> {
   const { dim = 3, parameters = {}, signal } = options;
   const isScript = extname(name).toLowerCase() === '.geo';
-  const text = asUtf8(bytes);
+  // To Gmsh, a carriage return alone does not end a comment.
+  const text = Buffer.from(
+    asUtf8(bytes)
+      .toString('latin1')
+      .replace(/\r(?!\n)/g, '\n'),
+    'latin1',
+  );
   checkParametersUsed(Object.keys(parameters), isScript ? text.toString() : '', name);
   const directory = await mkdtemp(join(tmpdir(), 'immersa-gmsh-')).catch(noScratch);
   try {

@@ -30,7 +30,7 @@ export async function checkFile(path: string, name = path): Promise<void> {
   }
 }
 
-export function readBytes(path: string, name = path): Promise<Uint8Array> {
+export function readBytes(path: string, name = path): Promise<Buffer> {
   return readFile(path).catch((error: unknown) => rethrow(name, error));
 }
 

@@ -6,6 +6,7 @@ import { checkOptions, invalid } from '../support/validate.js';
 import { assembleMesh, type MeshFile } from './assemble-mesh.js';
 import { weldedContents } from './facet-soup.js';
 import type { FileContents } from './file-contents.js';
+import { malformed } from './file-faults.js';
 import { meshWithGmsh } from './gmsh.js';
 import { checkGmshOptions, GMSH_OPTIONS, type GmshOptions } from './gmsh-options.js';
 import { localPath } from './local-path.js';
@@ -67,7 +68,12 @@ async function readContents(name: string, options: ReadMeshOptions): Promise<Fil
     return meshWithGmsh(name, await readBytes(name), options, async (output) => {
       const label = `${name}, as meshed by Gmsh`;
       await checkFile(output, label);
-      return parseMsh(await readBytes(output, label), label);
+      const bytes = await readBytes(output, label);
+      if (bytes.includes('$Elements')) return parseMsh(bytes, label);
+      throw malformed(
+        name,
+        'Gmsh made no cells of it. Check its curves, surfaces and volumes, and its physical groups.',
+      );
     });
   }
   const parse = PARSERS.get(extension);

@@ -88,6 +88,7 @@ describe.skipIf(!hasGmsh)('with the gmsh program (skipped without it)', () => {
         ['-version.geo', script],
         [`a "b" $(c); 'ü' %s.GEO`, 'Include "-version.geo";\n'],
         ['marked.geo', `\uFEFF${script.replaceAll('\n', '\r\n')}`],
+        ['returns.geo', script.replaceAll('\n', '\r')],
         ['wide.geo', Buffer.from(`\uFEFF${script}`, 'utf16le')],
       ]) {
         written(name, content);
@@ -110,6 +111,7 @@ describe.skipIf(!hasGmsh)('with the gmsh program (skipped without it)', () => {
     ['bad.geo', 'Point(1) = {0, 0, 0};\nfoo bar;\n', {}, 'malformed', /bad.geo', line 2: Unknown/],
     ['bad.step', 'ISO-10303-21;', {}, 'malformed', /Gmsh could not mesh '.*bad.step'/],
     ['point.geo', 'Point(1) = {0, 0, 0};\n', {}, 'malformed', /no lines, faces or volume cells/],
+    ['blank.geo', '// Nothing yet.\n', {}, 'malformed', /Gmsh made no cells/],
     ['fixed.geo', 'h = 1;\n', { parameters: { h: 2 } }, 'invalid-value', /DefineConstant\[ h/],
   ])('passes on the fault of %s', async (name, content, options, code, message) => {
     await expect(readMesh(written(name, content), options)).rejects.toEqual(refusal(code, message));
