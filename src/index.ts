@@ -1,6 +1,6 @@
 export type { BoundaryCondition, BoundaryConditions } from './fluid/boundary-conditions.js';
 export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from './geometry/shapes.js';
-export { readMesh } from './io/read-mesh.js';
+export { type ReadMeshOptions, readMesh } from './io/read-mesh.js';
 export { writeVtu } from './io/write-vtu.js';
 export { boxMesh } from './mesh/box-mesh.js';
 export type { CellType } from './mesh/cell-types.js';
