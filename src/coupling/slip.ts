@@ -1,6 +1,7 @@
 import { integrateProducts } from '../fem/products.js';
 import { simplexRule } from '../fem/quadrature.js';
 import { measureFacets } from '../geometry/facets.js';
+import { placePoints } from '../geometry/pose.js';
 import { withWorkspace } from '../kernels/arena.js';
 import { Cholesky, packedIndex } from '../linalg/dense.js';
 import type { VectorFunction } from '../support/field.js';
@@ -12,6 +13,8 @@ export interface SlipTerms {
   readonly moments: Float64Array;
   /** Its projection onto the multipliers. */
   readonly coefficients: Float64Array;
+  /** The outflow that the projection misses, as weighted quadrature points. */
+  readonly remainder: { readonly points: Float64Array; readonly outflows: Float64Array };
   /** ∫ u_slip·n and ∫ |u_slip| */
   readonly outflow: number;
   readonly magnitude: number;
@@ -25,6 +28,8 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
   const rule = simplexRule(dim - 1, 3);
   const each = rule.weights.length;
   const [moments, coefficients] = [0, 1].map(() => new Float64Array(dim * total));
+  const places = new Float64Array(dim * each * areas.length);
+  const outflows = new Float64Array(each * areas.length);
   let [outflow, magnitude, firstFacet] = [0, 0, 0];
   for (const { basis, first, facetEnd } of patches) {
     const count = each * (facetEnd - firstFacet);
@@ -43,6 +48,7 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
       });
       weights[row] = (dim - 1) * areas[facet] * rule.weights[point];
       basis.values(place, 0, functions, row * basis.size);
+      places.set(place, dim * (each * firstFacet + row));
       const velocity = slip(place);
       magnitude += weights[row] * Math.hypot(...velocity);
       for (let k = 0; k < dim; k++) {
@@ -66,8 +72,19 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
       store(moments);
       factor.solve(rows);
       store(coefficients);
+      for (let row = 0; row < count; row++) {
+        const facet = firstFacet + Math.floor(row / each);
+        for (let axis = 0; axis < dim; axis++) {
+          let [missed, normal] = [velocities[row * dim + axis], 0];
+          for (let i = 0; i < basis.size; i++)
+            missed -= rows[axis * basis.size + i] * functions[row * basis.size + i];
+          for (let k = 0; k < dim; k++) normal += pose.rotation[axis * dim + k] * normals[dim * facet + k];
+          outflows[each * firstFacet + row] += weights[row] * missed * normal;
+        }
+      }
     });
     firstFacet = facetEnd;
   }
-  return { moments, coefficients, outflow, magnitude };
+  const remainder = { points: placePoints(pose, places), outflows };
+  return { moments, coefficients, remainder, outflow, magnitude };
 }

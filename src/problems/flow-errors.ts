@@ -12,6 +12,8 @@ import type { FlowFields } from './flow-fields.js';
 /** A solution to compare with. Other properties are ignored, so that an object that also holds a force serves. */
 export interface ExactSolution {
   readonly velocity?: VectorField;
+  /** Rows ∂u_i/∂x_j. Without it, differences of the velocity stand in. */
+  readonly velocityGradient?: (point: number[], time: number) => readonly (readonly number[])[];
   readonly pressure?: ScalarField;
 }
 
@@ -50,10 +52,49 @@ function forEachFluidPoint(
   }
 }
 
-function velocityErrors(fields: FlowFields, exact: VectorFunction): [l2: number, h1: number] {
+/** Writes the exact gradient at a quadrature point, by rows. */
+type GradientWriter = (values: CellValues, point: number, out: Float64Array) => void;
+
+function givenGradient(
+  gradient: NonNullable<ExactSolution['velocityGradient']>,
+  dim: number,
+): GradientWriter {
+  return (values, point, out) => {
+    const rows = gradient(values.pointAt(point), 0);
+    for (let at = 0; at < out.length; at++) {
+      out[at] = rows?.[(at / dim) | 0]?.[at % dim];
+      if (!Number.isFinite(out[at]))
+        throw invalid('errors: velocityGradient', `${dim} rows of ${dim} finite numbers`, rows);
+    }
+  };
+}
+
+function differencedGradient(exact: VectorFunction, dim: number): GradientWriter {
+  return (values, point, out) => {
+    const step = DIFFERENCE_STEP * (values.weights[point] / values.rule.weights[point]) ** (1 / dim);
+    for (let j = 0; j < dim; j++) {
+      const [forward, backward] = [values.pointAt(point), values.pointAt(point)];
+      forward[j] += step;
+      backward[j] -= step;
+      const span = forward[j] - backward[j];
+      const ahead = exact(forward);
+      for (let i = 0; i < dim; i++) out[i * dim + j] = ahead[i];
+      const behind = exact(backward);
+      for (let i = 0; i < dim; i++) out[i * dim + j] = (out[i * dim + j] - behind[i]) / span;
+    }
+  };
+}
+
+function velocityErrors(
+  fields: FlowFields,
+  exact: VectorFunction,
+  given: ExactSolution['velocityGradient'],
+): [l2: number, h1: number] {
   const { dim, velocityCount, velocityNodes } = fields.space;
   const slopes = new Float64Array(dim * dim);
-  const ahead = new Float64Array(dim);
+  const gradient = new Float64Array(dim * dim);
+  const writeGradient =
+    typeof given === 'function' ? givenGradient(given, dim) : differencedGradient(exact, dim);
   let [l2, h1] = [0, 0];
   forEachFluidPoint(fields, (cell, values, point) => {
     const { size, values: shapes, gradients } = values.velocity;
@@ -69,19 +110,13 @@ function velocityErrors(fields: FlowFields, exact: VectorFunction): [l2: number,
       }
       l2 += weight * (value - expected[i]) ** 2;
     }
-    const step = DIFFERENCE_STEP * (weight / values.rule.weights[point]) ** (1 / dim);
+    writeGradient(values, point, gradient);
     for (let j = 0; j < dim; j++) {
-      const [forward, backward] = [values.pointAt(point), values.pointAt(point)];
-      forward[j] += step;
-      backward[j] -= step;
-      const span = forward[j] - backward[j];
-      ahead.set(exact(forward));
-      const behind = exact(backward);
       for (let i = 0; i < dim; i++) {
         let slope = 0;
         for (let k = 0; k < dim; k++)
           slope += slopes[i * dim + k] * values.inverseJacobians[(point * dim + k) * dim + j];
-        h1 += weight * (slope - (ahead[i] - behind[i]) / span) ** 2;
+        h1 += weight * (slope - gradient[i * dim + j]) ** 2;
       }
     }
   });
@@ -114,7 +149,11 @@ export function flowErrors(fields: FlowFields, exact: ExactSolution): FlowErrors
   const [velocityL2, velocityH1] =
     velocity === undefined
       ? [Number.NaN, Number.NaN]
-      : velocityErrors(fields, vectorFunction('errors: velocity', velocity, fields.space.dim));
+      : velocityErrors(
+          fields,
+          vectorFunction('errors: velocity', velocity, fields.space.dim),
+          exact.velocityGradient,
+        );
   const pressureL2 =
     pressure === undefined ? Number.NaN : pressureError(fields, scalarFunction('errors: pressure', pressure));
   return { velocityL2, velocityH1, pressureL2 };

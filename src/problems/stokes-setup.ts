@@ -83,7 +83,7 @@ function addForce(
 function addSlip(
   { layout, problem }: StokesSystem,
   index: number,
-  { moments, coefficients }: SlipTerms,
+  { moments, coefficients, remainder }: SlipTerms,
   load: Float64Array,
 ): void {
   load.set(moments, layout.multiplier + layout.bodyMultipliers[index]);
@@ -93,6 +93,18 @@ function addSlip(
       for (let column = 0; column < columns.length; column++)
         load[layout.pressure + columns[column]] -= coefficients[rows[row]] * values[at++];
     }
+  }
+  // q has kinks inside facets, so only this small part is left to their quadrature.
+  const { space } = problem;
+  const { pressure } = space.element;
+  const shapes = new Float64Array(pressure.size);
+  for (const [point, outflow] of remainder.outflows.entries()) {
+    const [{ cell, reference }] = space.locate(
+      remainder.points.subarray(space.dim * point, space.dim * (point + 1)),
+    );
+    pressure.values(reference, 0, shapes, 0);
+    for (const [local, shape] of shapes.entries())
+      load[layout.pressure + space.pressureNodes[cell * pressure.size + local]] -= shape * outflow;
   }
 }
 

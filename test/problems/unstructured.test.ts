@@ -264,6 +264,17 @@ test('a squirmer in a turned frame swims along its own axis at the speed of its 
   expect(largestDifference(flow.bodies[0].velocity, [0, 0.4975])).toBeLessThan(1e-3);
 });
 
+test('a spin given as slip is the same as one given as a motion', async () => {
+  const velocity = ([x, y]) => [-y, x, 0];
+  const flow = await solveStokes({
+    domain: boxMesh({ min: [-1.8, -1.8, -1.8], max: [1.8, 1.8, 1.8], cells: [7, 7, 7] }),
+    viscosity: 1,
+    boundary: { all: { velocity } },
+    bodies: [rigidBody({ shape: sphere({ radius: 1 }), angularVelocity: [0, 0, 0], slip: velocity })],
+  });
+  expect(flow.errors({ pressure: 0 }).pressureL2).toBeLessThan(1e-4);
+});
+
 test('a slip that emits fluid needs somewhere for it to go', async () => {
   const problem = {
     domain: boxMesh({ min: [-3, -3], max: [3, 3], cells: [18, 18] }),
