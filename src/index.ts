@@ -7,7 +7,16 @@ export type { CellType } from './mesh/cell-types.js';
 export { type BoxMeshOptions, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
 export type { Mesh, MeshGroup } from './mesh/mesh.js';
 export { refineMesh } from './mesh/refine.js';
-export { type BoxOptions, box, type Region } from './mesh/region.js';
+export {
+  type BoxOptions,
+  box,
+  halfSpace,
+  periodicBox,
+  type Region,
+  type RegionOptions,
+  slit,
+  unbounded,
+} from './mesh/region.js';
 export type { Coupling } from './methods/stokes-system.js';
 export type { Domain } from './problems/domain.js';
 export type { BodyResult, Flow } from './problems/flow.js';

@@ -20,6 +20,9 @@ export function mobilityText(heading: string, dim: number, result: MobilityResul
     matrixTable(result.mobility.to2DArray(), motions, loads),
     '',
     ROUNDING_NOTE,
+    ...(Number.isNaN(result.errorEstimate)
+      ? []
+      : [`The estimated error on that scale is ${result.errorEstimate.toExponential(1)}.`]),
     `${unknowns.toLocaleString('en-US')} unknowns, ${totalIterations} iterations in ${solves} solves, ` +
       `${seconds.toFixed(2)} seconds`,
     '',
@@ -27,6 +30,6 @@ export function mobilityText(heading: string, dim: number, result: MobilityResul
 }
 
 /** The same as one line of JSON, with the matrices as arrays of rows. */
-export function mobilityJson({ resistance, mobility, report }: MobilityResult): string {
-  return `${JSON.stringify({ resistance: resistance.to2DArray(), mobility: mobility.to2DArray(), report })}\n`;
+export function mobilityJson({ resistance, mobility, errorEstimate, report }: MobilityResult): string {
+  return `${JSON.stringify({ resistance: resistance.to2DArray(), mobility: mobility.to2DArray(), errorEstimate, report })}\n`;
 }

@@ -1,7 +1,9 @@
 /** The library's names for things, and what a user of the command knows them as. They apply in turn. */
 const PHRASES: readonly (readonly [RegExp, string])[] = [
   [/^bodies\[0\]/, 'The body'],
-  [/Change its position or enlarge the domain/, 'Change --position or enlarge --box'],
+  [/Change its position or enlarge the domain/, 'Change --position or enlarge the domain'],
+  [/Use box, periodicBox, halfSpace or slit/, 'Give --box, --periodic, --wall or --slit'],
+  [/^Both tolerance and cellSize/, 'Both --tolerance and --cell-size'],
   [/Use smaller cells around it|Refine the grid there/, 'Use a smaller --cell-size'],
   [/Use fewer(?:, larger)? cells.*/, 'Use a larger --cell-size.'],
   [

@@ -30,6 +30,8 @@ interface GridFace {
   readonly after: number;
   readonly size: number;
   readonly area: number;
+  /** The shortest side of the face, or `size` if that is less. */
+  readonly thinnest: number;
 }
 
 function forEachFace(
@@ -51,7 +53,12 @@ function forEachFace(
       for (let k = 1; k <= degree; k++) nodes.push(cellNodes[second * count + start + k * stride]);
     }
     const [before, after] = [space.widthAlong(first, axis), space.widthAlong(second, axis)];
-    visit({ nodes, before, after, size: (before + after) / 2, area: space.volumeOf(first) / before });
+    const size = (before + after) / 2;
+    const thinnest = space.periods.reduce(
+      (least, _, along) => (along === axis ? least : Math.min(least, space.widthAlong(first, along))),
+      size,
+    );
+    visit({ nodes, before, after, size, thinnest, area: space.volumeOf(first) / before });
   });
 }
 
@@ -107,7 +114,10 @@ export function addVelocityPenalty(
   }
 }
 
-/** Adds j(p,q), with the pressure nodes as rows and columns. */
+/**
+ * Adds j(p,q), with the pressure nodes as rows and columns. In flat cells two of the three powers of h are capped at
+ * twice the thickness: such cells lie in narrow gaps, through which j would leak more than the gap itself passes.
+ */
 export function addPressurePenalty(
   space: GridSpace,
   region: FluidRegion,
@@ -116,14 +126,14 @@ export function addPressurePenalty(
 ): void {
   const mass = faceMass(space.dim, 1);
   const [line, block] = [new Float64Array(9), new Float64Array(9 * mass.length)];
-  forEachFace(space, region, 1, ({ nodes, before, after, size, area }) => {
+  forEachFace(space, region, 1, ({ nodes, before, after, size, thinnest, area }) => {
     const jump = [1 / before, -1 / before - 1 / after, 1 / after];
     for (let entry = 0; entry < 9; entry++) line[entry] = jump[(entry / 3) | 0] * jump[entry % 3];
     matrix.add(
       nodes,
       nodes,
       faceBlock(mass, line, 3, block),
-      (PRESSURE_PENALTY * size ** 3 * area) / viscosity,
+      (PRESSURE_PENALTY * size * Math.min(size, 2 * thinnest) ** 2 * area) / viscosity,
     );
   });
 }

@@ -6,7 +6,7 @@ import { axpby, axpy, clearEntries } from '../linalg/vector.js';
 import { driftModes, pressureMode } from '../methods/null-modes.js';
 import { type StokesMatrices, stokesMatrices } from '../methods/stokes-matrices.js';
 import { checkOptions, invalid } from '../support/validate.js';
-import { type Domain, dimensionOfDomain, spaceOfDomain } from './domain.js';
+import { type Domain, dimensionOfDomain, spaceOfMesh } from './domain.js';
 import { type Flow, fieldsOf } from './flow.js';
 import { Monitor } from './progress.js';
 import { STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
@@ -51,11 +51,11 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
 }
 
 /** Taylor-Hood elements on a mesh: P2/P1 on simplices, and Q2/Q1 on quadrilaterals and hexahedra. */
-export function taylorHoodSpace(mesh: Exclude<Domain, { kind: 'box' }>): TaylorHoodSpace {
+export function taylorHoodSpace(mesh: Exclude<Domain, { kind: 'region' }>): TaylorHoodSpace {
   if (!['grid', 'mesh'].includes(mesh?.kind))
     throw invalid('The argument of taylorHoodSpace', 'a mesh', mesh);
   dimensionOfDomain(mesh);
-  return spaceOfDomain(mesh, [], undefined);
+  return spaceOfMesh(mesh);
 }
 
 /** Copies of the nodal values of a flow, in the numbering of its space. Those deep in a body mean nothing. */

@@ -1,19 +1,16 @@
 import { GridSpace, nodesAlongAxes, product } from '../fem/grid-space.js';
 import { MeshSpace } from '../fem/mesh-space.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
-import { diameterOf, measureFacets } from '../geometry/facets.js';
-import { tessellate } from '../geometry/tessellate.js';
+import type { Viscosity } from '../fluid/viscosity.js';
 import { ARENA_BYTES } from '../kernels/arena.js';
 import { CELL_SHAPES } from '../mesh/cell-types.js';
 import { checkedMesh } from '../mesh/checked-mesh.js';
 import { AXIS_NAMES, type GridMesh, gridMesh } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { orientCells } from '../mesh/orient-cells.js';
-import { gridAround, type Region } from '../mesh/region.js';
-import { checkInside, placeSurface, poseOf } from '../solid/placement.js';
-import type { RigidState } from '../solid/rigid-body.js';
+import type { Region } from '../mesh/region.js';
 import { InputError, LimitError } from '../support/errors.js';
-import { checkPositive, invalid, rounded } from '../support/validate.js';
+import { invalid, rounded } from '../support/validate.js';
 
 export type Domain = GridMesh | Mesh | Region;
 
@@ -26,16 +23,11 @@ const LEAST_BYTES_PER_MESH_UNKNOWN = 800;
 const STEEPEST_GRADING = 1000;
 const WIDEST_RANGE = 1e8;
 
-/** Default cells across the radius of the smallest body, and across a region without bodies. */
-const CELLS_PER_RADIUS: Record<number, number> = { 2: 8, 3: 3 };
-const CELLS_ACROSS_EMPTY_REGION = 16;
-
-/** Cells double in size over this many radii of the smallest body, which evens out the error near and far. */
-const DOUBLING_DISTANCE = 2 / 3;
-
-export function dimensionOfDomain(domain: Domain): number {
-  if (!['grid', 'mesh', 'box'].includes(domain?.kind))
-    throw invalid('domain', 'a mesh, or the result of box', domain);
+/** The dimension of a domain, unless it serves in both. */
+export function dimensionOfDomain(domain: Domain): number | undefined {
+  if (!['grid', 'mesh', 'region'].includes(domain?.kind))
+    throw invalid('domain', 'a mesh, or a region such as unbounded()', domain);
+  if (domain.kind === 'region') return 'min' in domain ? domain.min.length : undefined;
   if (domain.kind === 'mesh' && (domain.dim !== domain.spaceDim || domain.dim < 2)) {
     throw new InputError(
       'invalid-value',
@@ -46,20 +38,26 @@ export function dimensionOfDomain(domain: Domain): number {
   return domain.dim;
 }
 
-function checkFitsInMemory(mesh: GridMesh | Mesh, separable: boolean): void {
+function cellCount({ cells, cellType }: Mesh): number {
+  return cells.length / CELL_SHAPES[cellType].nodes.length;
+}
+
+/** The velocities and pressures of a mesh: exactly for a grid, and for others as if they had no boundary. */
+export function estimatedUnknowns(mesh: GridMesh | Mesh): number {
   const { dim } = mesh;
-  let description: string;
-  let unknowns: number;
-  if (mesh.kind === 'grid') {
-    description = `A grid of ${mesh.axes.map((planes) => planes.length - 1).join(' x ')} cells`;
-    unknowns = dim * product(nodesAlongAxes(mesh, 2)) + product(nodesAlongAxes(mesh, 1));
-  } else {
-    const { nodes, simplex } = CELL_SHAPES[mesh.cellType];
-    const cells = mesh.cells.length / nodes.length;
-    description = `A mesh of ${cells} cells`;
-    // A cube of a grid is 2 triangles or 6 tetrahedra.
-    unknowns = (cells / (simplex ? dim * (dim - 1) : 1)) * (dim * 2 ** dim + 1);
-  }
+  if (mesh.kind === 'grid') return dim * product(nodesAlongAxes(mesh, 2)) + product(nodesAlongAxes(mesh, 1));
+  // A cube of a grid is 2 triangles or 6 tetrahedra.
+  return (
+    (cellCount(mesh) / (CELL_SHAPES[mesh.cellType].simplex ? dim * (dim - 1) : 1)) * (dim * 2 ** dim + 1)
+  );
+}
+
+function checkFitsInMemory(mesh: GridMesh | Mesh, separable: boolean): void {
+  const unknowns = estimatedUnknowns(mesh);
+  const description =
+    mesh.kind === 'grid'
+      ? `A grid of ${mesh.axes.map((planes) => planes.length - 1).join(' x ')} cells`
+      : `A mesh of ${cellCount(mesh)} cells`;
   const most =
     ARENA_BYTES /
     (mesh.kind === 'grid' && separable ? LEAST_BYTES_PER_UNKNOWN : LEAST_BYTES_PER_MESH_UNKNOWN);
@@ -90,53 +88,15 @@ function checkGrading(grid: GridMesh): void {
   }
 }
 
-function gridRegion(region: Region, bodies: readonly RigidState[], requested: number | undefined): GridMesh {
-  const { dim } = region;
-  const surfaces = bodies.map((body) => placeSurface(poseOf(body), tessellate(body.shape, dim, Infinity)));
-  for (const [index, { bounds }] of surfaces.entries())
-    checkInside(`bodies[${index}]`, bounds, region, Array<number>(dim).fill(0));
-  // dim · volume / area is the radius of a sphere, and follows the thickness of a slender or flat body.
-  const radii = surfaces
-    .map(({ mesh }) => measureFacets(mesh))
-    .map(({ volume, area }) => (dim * volume) / area);
-  const shortestSide = Math.min(...region.max.map((high, axis) => high - region.min[axis]));
-  const radius = radii.reduce((least, next) => Math.min(least, next), diameterOf(region));
-  const cellSize =
-    requested ??
-    region.cellSize ??
-    (bodies.length > 0 ? radius / CELLS_PER_RADIUS[dim] : shortestSide / CELLS_ACROSS_EMPTY_REGION);
-  return gridAround(
-    region,
-    surfaces.map(({ bounds }) => bounds),
-    cellSize,
-    DOUBLING_DISTANCE * radius,
-  );
-}
-
-/** The finite elements of a domain. A region is gridded around the bodies, with `cellSize` at them. */
-export function spaceOfDomain(
-  domain: Domain,
-  bodies: readonly RigidState[],
-  cellSize: number | undefined,
-  constantViscosity = true,
-): TaylorHoodSpace {
-  if (cellSize !== undefined) checkPositive('cellSize', cellSize);
-  if (domain.kind !== 'box' && cellSize !== undefined) {
-    throw new InputError(
-      'invalid-value',
-      'cellSize has no effect on a domain that is already a mesh. Leave it out, or use box({ min, max }).',
-    );
+/** The finite elements of a mesh, which is checked first. */
+export function spaceOfMesh(mesh: GridMesh | Mesh, viscosity?: Viscosity): TaylorHoodSpace {
+  if (mesh.kind === 'mesh') {
+    const checked = checkedMesh(mesh);
+    checkFitsInMemory(checked, false);
+    return new MeshSpace(orientCells(checked).mesh);
   }
-  if (domain.kind === 'mesh') {
-    const mesh = checkedMesh(domain);
-    checkFitsInMemory(mesh, false);
-    return new MeshSpace(orientCells(mesh).mesh);
-  }
-  const grid =
-    domain.kind === 'grid'
-      ? gridMesh({ axes: domain.axes, periodic: domain.periodic })
-      : gridRegion(domain, bodies, cellSize);
-  checkFitsInMemory(grid, constantViscosity);
+  const grid = gridMesh({ axes: mesh.axes, periodic: mesh.periodic });
+  checkFitsInMemory(grid, !viscosity || viscosity.constant !== undefined);
   checkGrading(grid);
   return new GridSpace(grid);
 }

@@ -26,6 +26,8 @@ export class Monitor {
   private readonly started = performance.now();
   private lastTurn = this.started;
   private fraction = 0;
+  /** The part of the whole call that the fractions now reported refer to. */
+  share = [0, 1];
 
   constructor(options: ProgressOptions) {
     const { signal, onProgress } = options;
@@ -43,7 +45,10 @@ export class Monitor {
 
   async report(progress: Progress): Promise<void> {
     const { signal, onProgress } = this.options;
-    this.fraction = Math.max(this.fraction, progress.fraction);
+    this.fraction = Math.max(
+      this.fraction,
+      this.share[0] + progress.fraction * (this.share[1] - this.share[0]),
+    );
     onProgress?.({ ...progress, fraction: this.fraction });
     if (performance.now() - this.lastTurn > TURN_MILLISECONDS) {
       await new Promise((resume) => setTimeout(resume));

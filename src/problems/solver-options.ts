@@ -13,7 +13,7 @@ const PRECONDITIONERS = {
 export interface SolverOptions {
   /** Default `'block-triangular'`, the fastest, or `'block-diagonal'` for MINRES. A function builds one of your own. */
   preconditioner?: keyof typeof PRECONDITIONERS | PreconditionerFactory;
-  /** The scaled residual at which to stop, relative to the first. Default 1e-8; in `mobility`, 1e-5. */
+  /** The scaled residual at which to stop, relative to the first. Default 1e-8; in `mobility`, 1e-5 or √tolerance/100. */
   rtol?: number;
   /** Default 1000. A solve that needs more throws a `ConvergenceError`. */
   maxIterations?: number;

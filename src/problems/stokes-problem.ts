@@ -2,13 +2,16 @@ import { bodyFacets, type ImmersedBody, immerse } from '../coupling/immersed-bod
 import { resolutionWarnings } from '../coupling/resolution.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
+import { dimensionOf } from '../geometry/shapes.js';
 import type { Coupling } from '../methods/stokes-system.js';
 import { checkApart, placeSurface, poseOf } from '../solid/placement.js';
 import { type RigidBody, type RigidState, rigidBody, rigidState } from '../solid/rigid-body.js';
+import { InputError } from '../support/errors.js';
 import type { ScalarField } from '../support/field.js';
-import { checkChoice, invalid } from '../support/validate.js';
-import { type Domain, dimensionOfDomain, spaceOfDomain } from './domain.js';
+import { checkChoice, checkPositive, invalid } from '../support/validate.js';
+import { type Domain, dimensionOfDomain, spaceOfMesh } from './domain.js';
 import type { Monitor, ProgressOptions } from './progress.js';
+import { RegionGrids } from './region-grid.js';
 import type { SolverOptions } from './solver-options.js';
 
 /** What every problem in the Stokes limit is given. */
@@ -50,31 +53,63 @@ export interface Report {
   readonly warnings: readonly string[];
 }
 
-export interface CheckedProblem {
-  readonly space: TaylorHoodSpace;
+/** The checked options of a problem, before it has a mesh. */
+export interface Statement {
+  readonly domain: Domain;
+  readonly dim: number;
+  readonly cellSize: number | undefined;
   readonly viscosity: Viscosity;
   readonly coupling: Coupling;
   readonly states: readonly RigidState[];
 }
 
-export function checkProblem(options: ProblemOptions): CheckedProblem {
+export interface CheckedProblem extends Statement {
+  readonly space: TaylorHoodSpace;
+}
+
+/** The error in a velocity that cutting off an open region may cause in a flow. */
+const FLOW_TRUNCATION = 1e-4;
+
+export function checkStatement(options: ProblemOptions): Statement {
   const { domain, bodies = [], coupling = 'sharp' } = options;
-  const dim = dimensionOfDomain(domain);
-  const viscosity = viscosityOf(options.viscosity, dim);
+  const dimOfDomain = dimensionOfDomain(domain);
   checkChoice('coupling', coupling, ['sharp', 'surface']);
   if (!Array.isArray(bodies)) throw invalid('bodies', 'an array, even for one body', bodies);
-  const states = Array.from(bodies as readonly RigidBody[], (body, index) => {
+  const checked = Array.from(bodies as readonly RigidBody[], (body, index) => {
     if (body?.kind !== 'rigid') throw invalid(`bodies[${index}]`, 'the result of rigidBody({ shape })', body);
     // A body is plain data, which may have been copied with changes since it was made.
     const { kind: _kind, ...given } = body;
-    return rigidState(`bodies[${index}]`, rigidBody(given), dim);
+    return rigidBody(given);
   });
+  const dim =
+    dimOfDomain ??
+    (checked.some(({ shape, position }) => (dimensionOf(shape) ?? position?.length) === 2) ? 2 : 3);
+  if (options.cellSize !== undefined) checkPositive('cellSize', options.cellSize);
+  if (domain.kind !== 'region' && options.cellSize !== undefined) {
+    throw new InputError(
+      'invalid-value',
+      'cellSize has no effect on a domain that is already a mesh. Leave it out, or use box({ min, max }).',
+    );
+  }
   return {
-    space: spaceOfDomain(domain, states, options.cellSize, viscosity.constant !== undefined),
-    viscosity,
+    domain,
+    dim,
+    cellSize: options.cellSize ?? (domain.kind === 'region' ? domain.cellSize : undefined),
+    viscosity: viscosityOf(options.viscosity, dim),
     coupling,
-    states,
+    states: checked.map((body, index) => rigidState(`bodies[${index}]`, body, dim)),
   };
+}
+
+/** Checks a problem and gives it one mesh. A region is gridded around the bodies. */
+export function checkProblem(options: ProblemOptions): CheckedProblem {
+  const statement = checkStatement(options);
+  const { domain, dim, states, cellSize, viscosity } = statement;
+  const mesh =
+    domain.kind === 'region'
+      ? new RegionGrids(domain, dim, states, { error: FLOW_TRUNCATION, reflected: false }).single(cellSize)
+      : domain;
+  return { ...statement, space: spaceOfMesh(mesh, viscosity) };
 }
 
 /** Checks where the bodies lie, then ties each to the mesh. */

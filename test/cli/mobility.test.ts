@@ -27,7 +27,7 @@ describe('--json', () => {
     const { status, stdout, stderr } = await immersa('mobility sphere --box 8 --cell-size 0.5 --json');
     expect([status, stderr]).toEqual([0, '']);
     const result = JSON.parse(stdout);
-    expect(Object.keys(result)).toEqual(['resistance', 'mobility', 'report']);
+    expect(Object.keys(result)).toEqual(['resistance', 'mobility', 'errorEstimate', 'report']);
     expect(result.report).toMatchObject({ solves: 6, warnings: [] });
     // The references are those of a body-fitted mesh; this grid has two cells per radius.
     expect(result.resistance[0][0] / (6 * Math.PI * 1.854319)).toBeCloseTo(1, 2);
@@ -92,7 +92,9 @@ test('the tables show the matrices, and the cost', async () => {
 });
 
 test.each([
-  ['sphere', /--box is required/],
+  ['disk', /Stokes' paradox. Give --box/],
+  ['disk --wall --slit 3', /--wall and --slit are different domains/],
+  ['disk --box 8 --tolerance 0.01 --cell-size 0.5', /Both --tolerance and --cell-size/],
   ['spere --box 8', /Did you mean 'sphere'/],
   ['constructor --box 8', /neither a mesh file nor a built-in shape/],
   ['rtol.stl --box 8', /Cannot read 'rtol.stl': there is no such file/],
@@ -114,7 +116,7 @@ test.each([
   ['disk --box 8 --rtol 1', /--rtol must be a number between 0 and 1/],
   ['disk --box 8 --coupling blunt', /--coupling.*sharp, surface/],
   ['disk --box 8 --colour', /unknown option '--colour'/],
-  ['disk --box 8 --position 3.5,0', /The body touches.*Change --position or enlarge --box/],
+  ['disk --box 8 --position 3.5,0', /The body touches.*Change --position or enlarge the domain/],
   ['sphere --box 8 --cell-size 0.01', /too large for memory.*\. Use a larger --cell-size\.$/m],
   ['sphere --box 8 --cell-size 1e-9', /too large for memory.*\. Use a larger --cell-size\.$/m],
   ['disk --box 1e15', /Use a smaller --box/],
@@ -182,7 +184,7 @@ describe('as a process', () => {
   test('fails with a status and one line', async () => {
     expect(await spawned('mobility disk')).toEqual({
       status: 1,
-      stderr: expect.stringMatching(/^error: --box.*\n$/),
+      stderr: expect.stringMatching(/^error: .*Stokes' paradox.*\n$/),
     });
   });
 });
