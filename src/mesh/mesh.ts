@@ -30,6 +30,8 @@ export interface Mesh {
   readonly groups?: readonly MeshGroup[];
   /** For each axis, whether the two ends of the mesh are joined. Their nodes must match. */
   readonly periodic?: readonly boolean[];
+  /** For a set of points: the radius of the marker at each node. */
+  readonly radii?: Float64Array;
 }
 
 /** The mesh of straight facets that bounds a body: segments in 2D, triangles in 3D. */
