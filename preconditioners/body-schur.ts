@@ -2,7 +2,13 @@ import type { Workspace } from '../src/kernels/arena.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
 import { axpy, copy, dot, scale } from '../src/linalg/vector.js';
 import { GeometryError } from '../src/support/errors.js';
-import type { SingleLayer } from './single-layer.js';
+
+/** An approximate inverse of V, the velocities that the multipliers of one body cause. */
+export interface MultiplierInverse {
+  readonly diagonal: Float64Array;
+  /** Applies it in place. */
+  solve(multipliers: Float64Array): void;
+}
 
 /**
  * One body's part of the Schur complement, [−V −K; −Kᵀ 0], for its traction and its free motions.
@@ -12,7 +18,7 @@ export class BodySchur {
   /** The diagonals of V, for every component, and of KᵀV⁻¹K, for every motion. */
   readonly tractionDiagonal: Float64Array;
   readonly motionDiagonal: Float64Array;
-  private readonly singleLayer: SingleLayer;
+  private readonly inverse: MultiplierInverse;
   private readonly free: readonly number[];
   /** V⁻¹K for each free motion. */
   private readonly responses: Float64Array[];
@@ -22,17 +28,17 @@ export class BodySchur {
   /** `motions` holds one row of K for each motion; `free` lists those that are unknown. */
   constructor(
     workspace: Workspace,
-    singleLayer: SingleLayer,
+    inverse: MultiplierInverse,
     motions: readonly Float64Array[],
     free: readonly number[],
   ) {
     const columns = motions.map((motion) => workspace.float64(motion));
     const responses = motions.map((motion) => workspace.float64(motion));
-    for (const response of responses) singleLayer.solve(response);
-    this.singleLayer = singleLayer;
+    for (const response of responses) inverse.solve(response);
+    this.inverse = inverse;
     this.free = free;
     this.responses = free.map((mode) => responses[mode]);
-    this.tractionDiagonal = motions[0].map((_, at) => singleLayer.diagonal[at % singleLayer.size]);
+    this.tractionDiagonal = inverse.diagonal;
     this.motionDiagonal = Float64Array.from(columns, (column, mode) => dot(column, responses[mode]));
     this.rates = workspace.float64(free.length);
     this.resistance = new Cholesky(workspace, free.length);
@@ -66,7 +72,7 @@ export class BodySchur {
 
   private solveBlocks(slip: Float64Array, traction: Float64Array, motion: Float64Array): void {
     copy(slip, traction);
-    this.singleLayer.solve(traction);
+    this.inverse.solve(traction);
     this.resistance.solve(this.rates);
     motion.fill(0);
     for (let k = 0; k < this.free.length; k++) motion[this.free[k]] = this.rates[k];

@@ -1,6 +1,7 @@
 import type { Patch } from '../src/coupling/multiplier-space.js';
 import type { Workspace } from '../src/kernels/arena.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
+import type { MultiplierInverse } from './body-schur.js';
 
 /** The most functions in one dense factor. A larger body is split into neighbourhoods, which costs iterations. */
 const LARGEST_BLOCK = 3000;
@@ -54,7 +55,7 @@ function addInteractions(
  * traction causes in each component, were there no pressure. It lives in the body's frame, so it survives
  * rigid motion, and one factor serves all components.
  */
-export class SingleLayer {
+export class SingleLayer implements MultiplierInverse {
   readonly size: number;
   readonly diagonal: Float64Array;
   private readonly blocks: { first: number; factor: Cholesky }[] = [];
@@ -63,7 +64,7 @@ export class SingleLayer {
   constructor(workspace: Workspace, patches: readonly Patch[], kernel: SingleLayerKernel) {
     const endOf = (patch: Patch): number => patch.first + patch.basis.size;
     this.size = endOf(patches[patches.length - 1]);
-    this.diagonal = new Float64Array(this.size);
+    this.diagonal = new Float64Array(kernel.dim * this.size);
     this.work = workspace.float64(kernel.dim * Math.min(this.size, LARGEST_BLOCK));
     const addBlock = (group: readonly Patch[]): void => {
       const { first } = group[0];
@@ -87,6 +88,7 @@ export class SingleLayer {
       this.blocks.push({ first, factor });
     };
     addBlock(patches);
+    for (let axis = 1; axis < kernel.dim; axis++) this.diagonal.copyWithin(axis * this.size, 0, this.size);
   }
 
   /** Applies V⁻¹ in place to each component of a vector multiplier. */

@@ -1,3 +1,4 @@
+export type { AmbientOptions } from './fluid/ambient-flow.js';
 export type { BoundaryCondition, BoundaryConditions } from './fluid/boundary-conditions.js';
 export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from './geometry/shapes.js';
 export { type ReadMeshOptions, readMesh } from './io/read-mesh.js';
@@ -17,22 +18,25 @@ export {
   slit,
   unbounded,
 } from './mesh/region.js';
-export type { Coupling } from './methods/stokes-system.js';
 export type { Domain } from './problems/domain.js';
 export type { BodyResult, Flow } from './problems/flow.js';
 export type { ExactSolution, FlowErrors } from './problems/flow-errors.js';
+export { type MobilityResult, mobility } from './problems/mobility.js';
 export {
-  type MobilityOptions,
-  type MobilityReport,
-  type MobilityResult,
-  mobility,
-} from './problems/mobility.js';
+  mobilityProduct,
+  type ProductOptions,
+  type ProductResult,
+  resistanceProduct,
+} from './problems/products.js';
 export type { Progress } from './problems/progress.js';
+export type { MobilityOptions, MobilityReport } from './problems/refinement.js';
 export { solveStokes } from './problems/solve-stokes.js';
 export type { SolverOptions } from './problems/solver-options.js';
 export type { Report } from './problems/stokes-problem.js';
 export type { StokesOptions } from './problems/stokes-setup.js';
+export type { SurfaceTraction } from './problems/surface-traction.js';
 export type { PreconditionerContext } from './problems/users-preconditioner.js';
+export type { Coupling } from './solid/body-geometry.js';
 export { type Angular, type RigidBody, type RigidBodyOptions, rigidBody } from './solid/rigid-body.js';
 export {
   AbortError,

@@ -1,6 +1,5 @@
 import {
   box,
-  type Coupling,
   capsule,
   type Domain,
   disk,
@@ -60,7 +59,7 @@ const GRIDS = {
 async function* countIterations(
   { shapes, pose, motions }: Study,
   grid: keyof typeof GRIDS,
-  resolutions: Record<Coupling, number[]>,
+  resolutions: Record<'sharp' | 'surface', number[]>,
 ): Findings {
   const prefix = `${pose.position?.length}D, ${grid}`;
   const rows: Record<string, Cell>[] = [];

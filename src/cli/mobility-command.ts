@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { dimensionOf } from '../geometry/shapes.js';
-import type { Coupling } from '../methods/stokes-system.js';
-import { type MobilityOptions, type MobilityResult, mobility } from '../problems/mobility.js';
+import { type MobilityResult, mobility } from '../problems/mobility.js';
+import type { MobilityOptions } from '../problems/refinement.js';
+import type { Coupling } from '../solid/body-geometry.js';
 import { rigidBody } from '../solid/rigid-body.js';
 import { ImmersaError } from '../support/errors.js';
 import { chosenDomain, type DomainFlags, domainOptions } from './domain-argument.js';

@@ -3,8 +3,8 @@ import { type GridSpace, product } from '../fem/grid-space.js';
 import { gaussRule } from '../fem/quadrature.js';
 import { type MomentSums, SimplexMoments } from '../fem/simplex-moments.js';
 import { clipToGrid } from '../geometry/clip-to-grid.js';
-import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { areaVector, length3, measureFacets } from '../geometry/facets.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { withWorkspace } from '../kernels/arena.js';
 import { matrixProduct } from '../linalg/dense.js';
 import { intervalOf } from '../mesh/grid.js';
@@ -138,7 +138,7 @@ interface PieceMoments {
 }
 
 function measurePieces(
-  body: ClosedSurface,
+  body: PlacedSurface,
   patchEnds: readonly number[],
   windows: Window[],
   moments: SimplexMoments,
@@ -181,7 +181,7 @@ function measurePieces(
 }
 
 /** Clips a body's surface to the cells of a box grid. The facets of each patch end at its entry in `patchEnds`. */
-export function cutGrid(space: GridSpace, body: ClosedSurface, patchEnds: readonly number[]): BodyCut {
+export function cutGrid(space: GridSpace, body: PlacedSurface, patchEnds: readonly number[]): BodyCut {
   const { dim } = space;
   const windows = body.bounds.min.map((low, axis) => windowAlong(space, axis, low, body.bounds.max[axis]));
   coefficientTables[dim] ??= {

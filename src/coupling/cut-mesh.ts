@@ -5,8 +5,8 @@ import { momentWeights } from '../fem/moment-weights.js';
 import type { MomentSums } from '../fem/simplex-moments.js';
 import { cellBoxes } from '../geometry/box-tree.js';
 import { ConvexClipper } from '../geometry/clip.js';
-import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { areaVector } from '../geometry/facets.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { withWorkspace } from '../kernels/arena.js';
 import { matrixProduct } from '../linalg/dense.js';
 import { meetingShifts } from '../solid/placement.js';
@@ -27,7 +27,7 @@ interface CellMoments {
 
 function measureCells(
   space: MeshSpace,
-  body: ClosedSurface,
+  body: PlacedSurface,
   shift: readonly number[],
   patchEnds: readonly number[],
   cut: ReferenceCut,
@@ -126,7 +126,7 @@ function surfaceWeights(
 }
 
 /** Clips a body's surface to the cells of an unstructured mesh. The facets of each patch end at its entry in `patchEnds`. */
-export function cutMesh(space: MeshSpace, body: ClosedSurface, patchEnds: readonly number[]): BodyCut {
+export function cutMesh(space: MeshSpace, body: PlacedSurface, patchEnds: readonly number[]): BodyCut {
   const { dim, element } = space;
   const values = new CellValues(space, element.rule(CUT_POINTS));
   const { count, rule } = values;

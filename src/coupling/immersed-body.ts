@@ -2,9 +2,9 @@ import { CellValues } from '../fem/cell-values.js';
 import { GridSpace } from '../fem/grid-space.js';
 import { MeshSpace } from '../fem/mesh-space.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
-import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { boundsOf, diameterOf } from '../geometry/facets.js';
-import { type Pose, placePoints } from '../geometry/pose.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
+import { linearModeCount, type Pose, placePoints } from '../geometry/pose.js';
 import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
 import type { Mesh } from '../mesh/mesh.js';
@@ -15,6 +15,8 @@ import { describePoint } from '../support/validate.js';
 import type { SolidCells } from './body-cut.js';
 import { cutGrid } from './cut-grid.js';
 import { cutMesh } from './cut-mesh.js';
+import { type InteriorConstraint, interiorConstraint } from './interior-constraint.js';
+import { type InteriorSpace, interiorSpace } from './interior-space.js';
 import { type MultiplierSpace, multiplierSpace } from './multiplier-space.js';
 import { type SurfaceConstraint, surfaceConstraint } from './surface-constraint.js';
 
@@ -32,10 +34,42 @@ export interface ImmersedBody {
   readonly state: RigidState;
   readonly pose: Pose;
   /** Its facets in the domain's frame, in the order of `multipliers.surface`. */
-  readonly surface: ClosedSurface;
+  readonly surface: PlacedSurface;
   readonly multipliers: MultiplierSpace;
   readonly solid: SolidCells;
   readonly constraint: SurfaceConstraint;
+  /** For the 'volume' and 'stress' couplings. Its multipliers follow those of the surface. */
+  readonly interior?: InteriorSpace & InteriorConstraint;
+}
+
+const NO_CELLS: SolidCells = {
+  cells: new Int32Array(0),
+  cutCount: 0,
+  weights: new Float64Array(0),
+  shifts: new Float64Array(0),
+};
+
+/** All the multipliers of a body, over all components. */
+export function multiplierCount({ multipliers, interior, pose }: ImmersedBody): number {
+  return pose.position.length * (multipliers.size + (interior?.size ?? 0));
+}
+
+/** The work of each of those multipliers on one of the body's linear motions. */
+export function motionRow(body: ImmersedBody, mode: number): Float64Array {
+  const modes = linearModeCount(body.pose.position.length);
+  const row = new Float64Array(multiplierCount(body));
+  let filled = 0;
+  for (const motion of [body.constraint.motion, body.interior?.motion ?? new Float64Array(0)]) {
+    const width = motion.length / modes;
+    row.set(motion.subarray(mode * width, (mode + 1) * width), filled);
+    filled += width;
+  }
+  return row;
+}
+
+/** Whether the pressure, and any force on the fluid, end at the surface of a body. */
+export function displacesPressure({ state }: ImmersedBody): boolean {
+  return state.coupling !== 'surface';
 }
 
 /** The size of the fluid cell at each of a list of points of a body's frame. */
@@ -71,7 +105,7 @@ function smallest(values: Float64Array): number {
 export function bodyFacets(name: string, space: TaylorHoodSpace, state: RigidState): Mesh {
   const pose = poseOf(state);
   const inside = (facets: Mesh): Mesh => {
-    const surface = placeSurface(pose, facets);
+    const surface = placeSurface(state, facets);
     checkInside(name, surface.bounds, space.bounds, space.periods);
     if (space.mesh.kind === 'mesh') checkClearOfWalls(name, surface, space);
     return facets;
@@ -114,17 +148,27 @@ export function immerse(name: string, space: TaylorHoodSpace, state: RigidState,
     ? LONGEST_FACET_IN_CURVED_CELLS[dim]
     : LONGEST_FACET;
   const shortest = (share * smallest(cellSizesAt(space, pose, facets.coordinates))) / 2;
-  const shortFacets = splitFacets(facets, Math.min(longest, shortest), (point) =>
-    Math.min(longest, share * cellSizesAt(space, pose, point)[0]),
-  );
-  const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points));
-  const surface = placeSurface(pose, multipliers.surface);
+  const markers = state.shape.kind === 'markers' ? state.shape : undefined;
+  const shortFacets = markers
+    ? facets
+    : splitFacets(facets, Math.min(longest, shortest), (point) =>
+        Math.min(longest, share * cellSizesAt(space, pose, point)[0]),
+      );
+  const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points), {
+    markers,
+    slender: state.radius !== undefined,
+  });
+  const surface = placeSurface(state, multipliers.surface);
   const patchEnds = multipliers.patches.map(({ facetEnd }) => facetEnd);
   const cut =
     space instanceof GridSpace
       ? cutGrid(space, surface, patchEnds)
       : cutMesh(space as MeshSpace, surface, patchEnds);
-  checkEnclosesOnce(name, space, cut.solid);
+  const solid = state.closed ? cut.solid : NO_CELLS;
+  checkEnclosesOnce(name, space, solid);
   const constraint = surfaceConstraint(space, multipliers, pose, cut.surface);
-  return { state, pose, surface, multipliers, solid: cut.solid, constraint };
+  const body = { state, pose, surface, multipliers, solid, constraint };
+  if (state.coupling === 'sharp' || state.coupling === 'surface') return body;
+  const inside = interiorSpace(name, state.coupling, { multipliers, pose, given: state.volumeMesh });
+  return { ...body, interior: { ...inside, ...interiorConstraint(space, inside, pose.position) } };
 }

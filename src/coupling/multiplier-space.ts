@@ -1,11 +1,14 @@
-import { type FacetMeasures, measureFacets } from '../geometry/facets.js';
+import { boundsOf, diameterOf, type FacetMeasures, leverArm, measureFacets } from '../geometry/facets.js';
 import { PointPartition } from '../geometry/partition.js';
-import { symmetricEigenpairs } from '../linalg/eigen.js';
+import type { Markers } from '../geometry/thin-shapes.js';
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
 import { PatchBasis, type PointCloud } from './patch-basis.js';
 
 /** The width of a patch, in fluid cells. */
 const PATCH_WIDTH = 2.4;
+
+/** The same for the diagonal of a patch of markers or of a tube, whose area says nothing of its width. */
+const WIDEST_THIN_PATCH = 3;
 
 /** The highest wavenumber of a multiplier, times the size of a fluid cell. */
 const RESOLVED_WAVENUMBER = 4.5;
@@ -41,21 +44,12 @@ export interface MultiplierSpace {
   readonly surface: Mesh;
   readonly patches: readonly Patch[];
   readonly size: number;
+  /** The mean size of the fluid cells at the surface. */
+  readonly cellSize: number;
 }
 
-/** The root-mean-square extent of the surface along the thinnest direction that a rotation must be felt in. */
-function leverArm(dim: number, { areas, centroids, area }: FacetMeasures): number {
-  const mean = new Float64Array(dim);
-  const spread = new Float64Array(dim * dim);
-  for (let at = 0; at < centroids.length; at++)
-    mean[at % dim] += (centroids[at] * areas[(at / dim) | 0]) / area;
-  for (let facet = 0; facet < areas.length; facet++) {
-    for (let i = 0; i < dim; i++) {
-      const weighted = (areas[facet] / area) * (centroids[dim * facet + i] - mean[i]);
-      for (let j = 0; j < dim; j++) spread[i * dim + j] += weighted * (centroids[dim * facet + j] - mean[j]);
-    }
-  }
-  return Math.sqrt(symmetricEigenpairs(spread, dim).values.sort()[1]);
+export function patchOfFacet({ patches }: MultiplierSpace, facet: number): Patch {
+  return patches.find(({ facetEnd }) => facet < facetEnd) as Patch;
 }
 
 /** A rule of degree 2 on each facet; on a patch of very many facets their centroids do as well. */
@@ -77,7 +71,7 @@ function cloudOf(surface: Mesh, measures: FacetMeasures, facets: Int32Array): Po
   return { dim, points, weights };
 }
 
-function samplesOf(cloud: PointCloud, basis: PatchBasis): PatchSamples {
+function samplesOf(cloud: PointCloud, basis: PatchBasis, leastSpacing: number): PatchSamples {
   const { dim, weights } = cloud;
   const partition = new PointPartition(dim, cloud.points, weights);
   const ends = partition.split(0, weights.length, SAMPLES_ALONG ** (dim - 1));
@@ -97,7 +91,7 @@ function samplesOf(cloud: PointCloud, basis: PatchBasis): PatchSamples {
     }
     total += area;
   }
-  return { points, integrals, spacing: (total / ends.length) ** (1 / (dim - 1)) };
+  return { points, integrals, spacing: Math.max(leastSpacing, (total / ends.length) ** (1 / (dim - 1))) };
 }
 
 function withoutEmptyFacets(surface: Mesh): [Mesh, FacetMeasures] {
@@ -108,36 +102,83 @@ function withoutEmptyFacets(surface: Mesh): [Mesh, FacetMeasures] {
   return withoutEmptyFacets({ ...surface, cells });
 }
 
+/** The facets of each patch in turn, and where each patch ends. */
+interface Grouping {
+  readonly order: Int32Array;
+  readonly ends: readonly number[];
+}
+
+/** Groups of `each` facets in a row, halved until their centres span no more than a patch does. */
+function compactGroups(dim: number, centres: Float64Array, cellSizes: Float64Array, each: number): Grouping {
+  const count = centres.length / dim;
+  const partition = new PointPartition(dim, centres, new Float64Array(count).fill(1));
+  const { order } = partition;
+  const split = (start: number, end: number): number[] => {
+    const points = new Float64Array(dim * (end - start)).map(
+      (_, at) => centres[dim * order[start + Math.floor(at / dim)] + (at % dim)],
+    );
+    if (diameterOf(boundsOf(points, dim)) <= WIDEST_THIN_PATCH * cellSizes[each * order[start]])
+      return [each * end];
+    const [middle] = partition.split(start, end, 2);
+    return [...split(start, middle), ...split(middle, end)];
+  };
+  const ends = split(0, count);
+  return {
+    ends,
+    order: new Int32Array(each * count).map((_, at) => each * order[Math.floor(at / each)] + (at % each)),
+  };
+}
+
+function equalAreas(dim: number, { areas, centroids }: FacetMeasures, cellSizes: Float64Array): Grouping {
+  const shares = areas.map((area, facet) => area / (PATCH_WIDTH * cellSizes[facet]) ** (dim - 1));
+  const patchCount = Math.max(1, Math.round(shares.reduce((sum, share) => sum + share, 1e-6)));
+  const partition = new PointPartition(dim, centroids, shares);
+  return { ends: partition.split(0, shares.length, patchCount), order: partition.order };
+}
+
 /**
  * Builds the space on facets that are well shorter than a fluid cell.
  * `cellSizesAt` gives the size of the fluid cell at each of a list of points of the body's frame.
+ * A patch of `markers` has only functions that tell their centres apart, so on fine cells each has one constant.
  */
 export function multiplierSpace(
   facets: Mesh,
   cellSizesAt: (points: Float64Array) => Float64Array,
+  { markers, slender = false }: { markers?: Markers; slender?: boolean } = {},
 ): MultiplierSpace {
   const [surface, measures] = withoutEmptyFacets(facets);
   const dim = surface.spaceDim;
   const cellSizes = cellSizesAt(measures.centroids);
-  const shares = measures.areas.map((area, facet) => area / (PATCH_WIDTH * cellSizes[facet]) ** (dim - 1));
-  const patchCount = Math.max(1, Math.round(shares.reduce((sum, share) => sum + share, 1e-6)));
-  const partition = new PointPartition(dim, measures.centroids, shares);
-  const ends = partition.split(0, shares.length, patchCount);
+  const each = markers ? cellSizes.length / markers.radii.length : 1;
+  const { order, ends } = slender
+    ? compactGroups(dim, markers?.centres ?? measures.centroids, cellSizes, each)
+    : equalAreas(dim, measures, cellSizes);
   // However slender the body, the functions must vary across it, or nothing would resist its spin.
   const leastWavenumber = 1.5 / leverArm(dim, measures);
 
   const patches: Patch[] = [];
   let size = 0;
   for (const [index, facetEnd] of ends.entries()) {
-    const members = partition.order.subarray(ends[index - 1] ?? 0, facetEnd).sort();
+    const members = order.subarray(ends[index - 1] ?? 0, facetEnd).sort();
     const cellSize = members.reduce((sum, facet) => sum + cellSizes[facet], 0) / members.length;
     const cloud = cloudOf(surface, measures, members);
-    const basis = new PatchBasis(cloud, Math.max(RESOLVED_WAVENUMBER / cellSize, leastWavenumber));
-    patches.push({ facetEnd, first: size, basis, samples: samplesOf(cloud, basis) });
+    const perFacet = cloud.points.length / members.length;
+    const points = markers
+      ? cloud.points.map(
+          (_, at) =>
+            markers.centres[dim * Math.floor(members[Math.floor(at / perFacet)] / each) + (at % dim)],
+        )
+      : cloud.points;
+    const basis = new PatchBasis(
+      { ...cloud, points },
+      Math.max(RESOLVED_WAVENUMBER / cellSize, leastWavenumber),
+    );
+    const samples = samplesOf(cloud, basis, slender ? (PATCH_WIDTH / SAMPLES_ALONG) * cellSize : 0);
+    patches.push({ facetEnd, first: size, basis, samples });
     size += basis.size;
   }
-  const cells = surface.cells.map(
-    (_, at) => surface.cells[dim * partition.order[(at / dim) | 0] + (at % dim)],
-  );
-  return { surface: facetMesh(dim, surface.coordinates, cells), patches, size };
+  const cells = surface.cells.map((_, at) => surface.cells[dim * order[(at / dim) | 0] + (at % dim)]);
+  const cellSize =
+    cellSizes.reduce((sum, entry, facet) => sum + entry * measures.areas[facet], 0) / measures.area;
+  return { surface: facetMesh(dim, surface.coordinates, cells), patches, size, cellSize };
 }

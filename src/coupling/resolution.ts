@@ -1,7 +1,8 @@
 import type { TaylorHoodSpace } from '../fem/space.js';
-import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { diameterOf, type FacetMeasures, measureFacets } from '../geometry/facets.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { meetingShifts } from '../solid/placement.js';
+import { rounded } from '../support/validate.js';
 import type { ImmersedBody } from './immersed-body.js';
 
 /** The points of a body, spread evenly over its area, at which thickness and gaps are probed. */
@@ -37,7 +38,7 @@ function probesOf(space: TaylorHoodSpace, { areas, area, centroids, normals }: F
 }
 
 function sizeWarning(
-  surface: ClosedSurface,
+  surface: PlacedSurface,
   { volume, area }: FacetMeasures,
   probes: readonly Probe[],
 ): string | undefined {
@@ -56,18 +57,33 @@ function sizeWarning(
       diameterOf(surface.bounds) < 2 * cellSize
         ? 'and so small that its forces and torques may be wrong many times over'
         : 'where the error falls only in proportion to the cell size';
-    return `is thinner than a cell over ${Math.round((100 * thin.length) / probes.length)}% of its surface, ${effect}`;
+    return `is thinner than a cell over ${Math.round((100 * thin.length) / probes.length)}% of its surface, ${effect}. ${REMEDY}`;
   }
   const radius = (surface.mesh.spaceDim * volume) / area;
   return radius < 0.99 * cellSize
-    ? 'has less than one cell per radius, so expect errors of ten percent or more'
+    ? `has less than one cell per radius, so expect errors of ten percent or more. ${REMEDY}`
+    : undefined;
+}
+
+/** The thinnest curve or marker, in cells, whose drag the elements still follow. */
+const LEAST_RADIUS = 0.25;
+
+function thinWarning({ state, multipliers, surface }: ImmersedBody): string | undefined {
+  const { radius, radiusAssumed } = state;
+  if (radiusAssumed) {
+    return `is a curve without a radius, so it was given ${rounded(radius as number)}, on which its drag depends. Set radius in rigidBody.`;
+  }
+  if (radius !== undefined && radius < LEAST_RADIUS * multipliers.cellSize)
+    return `has a radius of less than a quarter of a cell, so it acts as if it were thicker. ${REMEDY}`;
+  return diameterOf(surface.bounds) < 2 * multipliers.cellSize
+    ? `is less than two cells across, so its forces and torques may be wrong many times over. ${REMEDY}`
     : undefined;
 }
 
 function facesNarrowGap(
   space: TaylorHoodSpace,
-  own: ClosedSurface,
-  all: readonly ClosedSurface[],
+  own: PlacedSurface,
+  all: readonly PlacedSurface[],
   probes: readonly Probe[],
 ): boolean {
   const margin = NARROWEST_GAP * Math.max(...probes.map(({ cellSize }) => cellSize));
@@ -94,8 +110,8 @@ export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly Imme
   for (const [index, surface] of surfaces.entries()) {
     const measures = measureFacets(surface.mesh);
     const probes = probesOf(space, measures);
-    const warning = sizeWarning(surface, measures, probes);
-    if (warning) warnings.push(`bodies[${index}] ${warning}. ${REMEDY}`);
+    const warning = surface.closed ? sizeWarning(surface, measures, probes) : thinWarning(bodies[index]);
+    if (warning) warnings.push(`bodies[${index}] ${warning}`);
     if (facesNarrowGap(space, surface, surfaces, probes)) crowded.push(index);
   }
   if (crowded.length > 0) {

@@ -15,6 +15,8 @@ export interface SlipTerms {
   readonly coefficients: Float64Array;
   /** The outflow that the projection misses, as weighted quadrature points. */
   readonly remainder: { readonly points: Float64Array; readonly outflows: Float64Array };
+  /** The rows of ∫ u_slip ⊗ n. */
+  readonly normalMoments: Float64Array;
   /** ∫ u_slip·n and ∫ |u_slip| */
   readonly outflow: number;
   readonly magnitude: number;
@@ -30,6 +32,7 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
   const [moments, coefficients] = [0, 1].map(() => new Float64Array(dim * total));
   const places = new Float64Array(dim * each * areas.length);
   const outflows = new Float64Array(each * areas.length);
+  const normalMoments = new Float64Array(dim * dim);
   let [outflow, magnitude, firstFacet] = [0, 0, 0];
   for (const { basis, first, facetEnd } of patches) {
     const count = each * (facetEnd - firstFacet);
@@ -80,11 +83,13 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
             missed -= rows[axis * basis.size + i] * functions[row * basis.size + i];
           for (let k = 0; k < dim; k++) normal += pose.rotation[axis * dim + k] * normals[dim * facet + k];
           outflows[each * firstFacet + row] += weights[row] * missed * normal;
+          for (let i = 0; i < dim; i++)
+            normalMoments[i * dim + axis] += weights[row] * velocities[row * dim + i] * normal;
         }
       }
     });
     firstFacet = facetEnd;
   }
   const remainder = { points: placePoints(pose, places), outflows };
-  return { moments, coefficients, remainder, outflow, magnitude };
+  return { moments, coefficients, remainder, normalMoments, outflow, magnitude };
 }

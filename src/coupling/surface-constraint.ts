@@ -1,7 +1,7 @@
 import { CellValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, type TaylorHoodSpace, velocityNodesOf } from '../fem/space.js';
-import { type Pose, rigidMode, rigidModeCount } from '../geometry/pose.js';
+import { linearMode, linearModeCount, type Pose } from '../geometry/pose.js';
 import { CUT_POINTS, type SurfacePiece } from './body-cut.js';
 import type { MultiplierSpace } from './multiplier-space.js';
 
@@ -14,7 +14,7 @@ export interface MatrixBlock {
 
 /**
  * The surface integrals that tie one body to the fluid. m is a multiplier function, φ a velocity function,
- * q a pressure function, n the normal out of the body, and v_s a unit motion of the body. Vector multipliers
+ * q a pressure function, n the normal out of the body, and v_s a unit linear motion of the body. Vector multipliers
  * are numbered one component after another.
  */
 export interface SurfaceConstraint {
@@ -39,7 +39,7 @@ export function surfaceConstraint(
   pieces: readonly SurfacePiece[],
 ): SurfaceConstraint {
   const { dim, element } = space;
-  const modes = rigidModeCount(dim);
+  const modes = linearModeCount(dim);
   const values = new CellValues(space, element.rule(CUT_POINTS));
   const { count } = values;
   const [nodes, corners] = [element.velocity.size, element.pressure.size];
@@ -67,7 +67,7 @@ export function surfaceConstraint(
         inBodyFrame[axis] = 0;
         for (let k = 0; k < dim; k++) inBodyFrame[axis] += rotation[k * dim + axis] * offset[k];
         for (let mode = 0; mode < modes; mode++)
-          nodalMotions[axis][local * modes + mode] = rigidMode(dim, mode, axis, offset);
+          nodalMotions[axis][local * modes + mode] = linearMode(dim, mode, axis, offset);
       }
       basis.values(inBodyFrame, 0, nodalMultipliers, local * size);
     }

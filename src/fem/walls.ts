@@ -1,10 +1,10 @@
-import { ClosedSurface } from '../geometry/closed-surface.js';
+import { PlacedSurface } from '../geometry/placed-surface.js';
 import { facetMesh } from '../mesh/mesh.js';
 import { GrowingArray } from '../support/growing-array.js';
 import type { ReferenceFacet, TaylorHoodElement } from './element.js';
 import type { TaylorHoodSpace } from './space.js';
 
-const known = new WeakMap<TaylorHoodSpace, ClosedSurface>();
+const known = new WeakMap<TaylorHoodSpace, PlacedSurface>();
 
 /** Straight pieces between neighbouring velocity nodes of a facet, which cover it. */
 function piecesOf({ dim, cornersAround }: TaylorHoodElement, { velocityNodes }: ReferenceFacet): number[] {
@@ -20,7 +20,7 @@ function piecesOf({ dim, cornersAround }: TaylorHoodElement, { velocityNodes }: 
 }
 
 /** The boundary of a space as straight facets, in no particular orientation, if it has one. */
-export function wallsOf(space: TaylorHoodSpace): ClosedSurface | undefined {
+export function wallsOf(space: TaylorHoodSpace): PlacedSurface | undefined {
   if (known.has(space) || space.boundaries.length === 0) return known.get(space);
   const { dim, element } = space;
   const pieces = element.facets.map((facet) => piecesOf(element, facet));
@@ -38,6 +38,6 @@ export function wallsOf(space: TaylorHoodSpace): ClosedSurface | undefined {
       }
     }
   }
-  known.set(space, new ClosedSurface(facetMesh(dim, coordinates.trimmed(), cells.trimmed())));
+  known.set(space, new PlacedSurface(facetMesh(dim, coordinates.trimmed(), cells.trimmed())));
   return known.get(space);
 }

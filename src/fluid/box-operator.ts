@@ -129,8 +129,8 @@ export class BoxOperator implements FluidOperator {
     this.box.gradient.addProduct(alpha, pressure, y);
   }
 
-  addPressurePenalty(matrix: SparseBuilder): void {
-    addPressurePenalty(this.space, this.region, this.viscosity, matrix);
+  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void {
+    addPressurePenalty(this.space, region, this.viscosity, matrix);
   }
 
   nearCuts(): ViscousPatch {

@@ -23,8 +23,8 @@ export interface FluidOperator {
   addStokes(x: Float64Array, y: Float64Array): void;
   /** y += alpha Bᵀ p */
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void;
-  /** Adds the ghost penalty on pressure. */
-  addPressurePenalty(matrix: SparseBuilder): void;
+  /** Adds the ghost penalty on a pressure that fills the given region. */
+  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void;
   nearCuts(): ViscousPatch;
 }
 

@@ -86,8 +86,10 @@ export class MeshOperator implements FluidOperator {
     for (const batches of this.cells) batches.addGradient(alpha, pressure, y);
   }
 
-  addPressurePenalty(matrix: SparseBuilder): void {
-    for (const { nodes, block } of this.pressurePenalty) matrix.add(nodes, nodes, block);
+  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void {
+    const faces =
+      region === this.region ? this.pressurePenalty : ghostMatrices(region, this.viscosity).pressure;
+    for (const { nodes, block } of faces) matrix.add(nodes, nodes, block);
   }
 
   nearCuts(): ViscousPatch {

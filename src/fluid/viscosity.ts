@@ -1,3 +1,4 @@
+import type { Mesh } from '../mesh/mesh.js';
 import type { ScalarField } from '../support/field.js';
 import { checkPositive, describePoint } from '../support/validate.js';
 
@@ -24,4 +25,15 @@ export function viscosityOf(field: ScalarField, dim: number): Viscosity {
         : checkPositive(`viscosity(${describePoint(point)})`, value);
     },
   };
+}
+
+/** The geometric mean of the viscosity over a sample of a body's vertices. */
+export function meanViscosity(viscosity: Viscosity, { spaceDim: dim, coordinates, cells }: Mesh): number {
+  const sample = cells.filter((_, corner) => corner % Math.ceil(cells.length / 100) === 0);
+  return (
+    viscosity.constant ??
+    Math.exp(
+      sample.reduce((sum, node) => sum + Math.log(viscosity.at(coordinates, dim * node)), 0) / sample.length,
+    )
+  );
 }

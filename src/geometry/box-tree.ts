@@ -14,6 +14,7 @@ const LEAF_SIZE = 12;
 export class BoxTree {
   private readonly dim: number;
   private readonly order: Int32Array;
+  private readonly centres: Float64Array;
   private readonly root: TreeNode;
 
   /** `boxes` holds the lower corner, then the upper, of each of at least one item. */
@@ -45,6 +46,7 @@ export class BoxTree {
     };
     this.dim = dim;
     this.order = partition.order;
+    this.centres = centres;
     this.root = build(0, count);
   }
 
@@ -61,6 +63,31 @@ export class BoxTree {
         if (high[axis] < box[axis] || low[axis] > box[dim + axis]) return false;
       return true;
     }, visit);
+  }
+
+  /** The item whose box has the nearest centre. With `apart`, those centred on the point itself do not count. */
+  nearest(point: ArrayLike<number>, apart = false): { item: number; distance: number } {
+    const { dim, centres } = this;
+    let [item, least] = [-1, Infinity];
+    const squaredTo = (corners: Float64Array, low: number, high: number): number => {
+      let sum = 0;
+      for (let axis = 0; axis < dim; axis++)
+        sum += Math.max(corners[low + axis] - point[axis], point[axis] - corners[high + axis], 0) ** 2;
+      return sum;
+    };
+    const descend = ({ box, start, end, children }: TreeNode): void => {
+      if (squaredTo(box, 0, dim) >= least) return;
+      const nearer = (a: TreeNode, b: TreeNode): number =>
+        squaredTo(a.box, 0, dim) - squaredTo(b.box, 0, dim);
+      for (const child of children.toSorted(nearer)) descend(child);
+      if (children.length > 0) return;
+      for (const candidate of this.order.subarray(start, end)) {
+        const squared = squaredTo(centres, dim * candidate, dim * candidate);
+        if (squared < least && (squared > 0 || !apart)) [item, least] = [candidate, squared];
+      }
+    };
+    descend(this.root);
+    return { item, distance: Math.sqrt(least) };
   }
 
   private search(meets: (box: Float64Array) => boolean, visit: (item: number) => boolean): boolean {

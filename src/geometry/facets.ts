@@ -1,3 +1,4 @@
+import { symmetricEigenpairs } from '../linalg/eigen.js';
 import type { Mesh } from '../mesh/mesh.js';
 
 // Measures of a mesh of straight facets: segments in 2D, triangles in 3D.
@@ -83,4 +84,22 @@ export function measureFacets(surface: Mesh): FacetMeasures {
     }
   }
   return { areas, centroids, normals, area, volume };
+}
+
+/** The root-mean-square extent of the surface along the thinnest direction that a rotation must be felt in. */
+export function leverArm(
+  dim: number,
+  { areas, centroids, area }: Pick<FacetMeasures, 'areas' | 'centroids' | 'area'>,
+): number {
+  const mean = new Float64Array(dim);
+  const spread = new Float64Array(dim * dim);
+  for (let at = 0; at < centroids.length; at++)
+    mean[at % dim] += (centroids[at] * areas[(at / dim) | 0]) / area;
+  for (let facet = 0; facet < areas.length; facet++) {
+    for (let i = 0; i < dim; i++) {
+      const weighted = (areas[facet] / area) * (centroids[dim * facet + i] - mean[i]);
+      for (let j = 0; j < dim; j++) spread[i * dim + j] += weighted * (centroids[dim * facet + j] - mean[j]);
+    }
+  }
+  return Math.sqrt(symmetricEigenpairs(spread, dim).values.sort()[1]);
 }

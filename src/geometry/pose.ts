@@ -56,3 +56,29 @@ export function rigidVelocity(motion: ArrayLike<number>, r: readonly number[]): 
     return sum;
   });
 }
+
+/** The pairs of axes i ≤ j. */
+export function axisPairs(dim: number): (readonly [number, number])[] {
+  return PAIRS.slice(0, (dim * (dim + 1)) / 2);
+}
+
+const PAIRS = [
+  [0, 0],
+  [0, 1],
+  [1, 1],
+  [0, 2],
+  [1, 2],
+  [2, 2],
+] as const;
+
+/** The rigid motions, and after them a uniform strain for each pair of axes, span the linear velocity fields. */
+export function linearModeCount(dim: number): number {
+  return dim * (dim + 1);
+}
+
+/** Like `rigidMode`. The strain of the pair (i, j) is the velocity (r_j e_i + r_i e_j) / 2. */
+export function linearMode(dim: number, mode: number, axis: number, r: ArrayLike<number>): number {
+  if (mode < rigidModeCount(dim)) return rigidMode(dim, mode, axis, r);
+  const [i, j] = PAIRS[mode - rigidModeCount(dim)];
+  return ((axis === i ? r[j] : 0) + (axis === j ? r[i] : 0)) / 2;
+}

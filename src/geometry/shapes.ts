@@ -1,4 +1,4 @@
-import { bodySurface } from '../mesh/body-surface.js';
+import { bodyMesh } from '../mesh/body-surface.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
 
@@ -64,7 +64,7 @@ export function capsule(options: { radius: number; length: number }): BuiltInSha
   return { kind: 'capsule', radius, length: checkPositive('capsule: length', options.length) };
 }
 
-/** A checked copy of a shape. A mesh comes back as its boundary, closed and facing outward. */
+/** A checked copy of a shape. A closed surface comes back facing outward. */
 export function checkedShape(name: string, shape: Shape): Shape {
   switch (shape?.kind) {
     case 'ellipsoid':
@@ -74,7 +74,7 @@ export function checkedShape(name: string, shape: Shape): Shape {
     case 'capsule':
       return capsule({ radius: shape.radius, length: shape.length });
     case 'mesh':
-      return bodySurface(shape);
+      return bodyMesh(shape);
     default:
       throw invalid(name, 'a shape such as sphere({ radius: 1 }), or a mesh from readMesh', shape);
   }

@@ -4,9 +4,13 @@ import { LimitError } from '../support/errors.js';
 import { curvedFacets } from './curved-facets.js';
 import { measureFacets } from './facets.js';
 import type { Shape } from './shapes.js';
+import { type Markers, markerFacets } from './thin-shapes.js';
 
 /** The fewest facets along a quarter circle. They keep the error of the geometry in a force near 1e-6. */
 const QUARTER_FACETS: Record<number, number> = { 2: 48, 3: 16 };
+
+/** The same for the shell of a marker, which only averages the flow. */
+const MARKER_FACETS: Record<number, number> = { 2: 6, 3: 4 };
 
 const MOST_FACETS = 4_000_000;
 
@@ -33,8 +37,8 @@ function stitchRings(
 }
 
 /** A capsule of unit radius along x, with its vertices on the exact surface. Zero length gives a sphere. */
-function inscribedCapsule(dim: number, length: number, edge: number): Mesh {
-  const quarter = Math.max(QUARTER_FACETS[dim], Math.ceil(Math.PI / 2 / edge - 1e-6));
+function inscribedCapsule(dim: number, length: number, edge: number, fewest: number): Mesh {
+  const quarter = Math.max(fewest, Math.ceil(Math.PI / 2 / edge - 1e-6));
   const step = Math.PI / 2 / quarter;
   const straight = length > 0 ? Math.max(1, Math.ceil(length / edge - 1e-6)) : 0;
   const facets = dim === 2 ? 4 * quarter + 2 * straight : 8 * quarter * (1.3 * quarter + straight);
@@ -74,8 +78,8 @@ function inscribedCapsule(dim: number, length: number, edge: number): Mesh {
  * A capsule of unit radius whose facets straddle the exact surface. Inscribed facets would make every
  * force too small by the square of their size, so each vertex moves out by the mean gap of its facets.
  */
-function unitCapsule(dim: number, length: number, edge: number): Mesh {
-  const surface = inscribedCapsule(dim, length, edge);
+function unitCapsule(dim: number, length: number, edge: number, fewest = QUARTER_FACETS[dim]): Mesh {
+  const surface = inscribedCapsule(dim, length, edge, fewest);
   const { coordinates, cells } = surface;
   const { areas } = measureFacets(surface);
   const nearestOnAxis = (x: number): number => Math.min(Math.max(x, -length / 2), length / 2);
@@ -130,8 +134,8 @@ function stretched(surface: Mesh, factors: readonly number[]): Mesh {
   return { ...surface, coordinates: surface.coordinates.map((x, at) => x * factors[at % factors.length]) };
 }
 
-/** The closed, outward-facing facets of a checked shape. Where it is curved, they are about `edge` long or shorter. */
-export function tessellate(shape: Shape, dim: number, edge: number): Mesh {
+/** The facets of a checked shape, facing outward. Where it is curved, they are about `edge` long or shorter. */
+export function tessellate(shape: Shape | Markers, dim: number, edge: number): Mesh {
   switch (shape.kind) {
     case 'ellipsoid': {
       // Stretching keeps the distance between facets and surface in proportion, so the middle axis sets the count.
@@ -142,6 +146,15 @@ export function tessellate(shape: Shape, dim: number, edge: number): Mesh {
       return stretched(unitCapsule(dim, shape.length / shape.radius, edge / shape.radius), [shape.radius]);
     case 'cuboid':
       return stretched(unitCube(dim), shape.size);
+    case 'markers': {
+      const largest = shape.radii.reduce((most, next) => Math.max(most, next));
+      const shell = unitCapsule(dim, 0, edge / largest, MARKER_FACETS[dim]);
+      const most = Math.floor((MOST_FACETS * dim) / shell.cells.length);
+      if (shape.radii.length <= most) return markerFacets(shape, shell);
+      throw new LimitError(
+        `A body has ${shape.radii.length} markers; the limit on these cells is ${most}. Use fewer.`,
+      );
+    }
     case 'mesh':
       return isFaceted(shape) ? shape : curvedFacets(shape, edge, Math.PI / 2 / QUARTER_FACETS[dim]);
   }

@@ -2,7 +2,6 @@ import { tabulate } from '../fem/basis.js';
 import { CellValues } from '../fem/cell-values.js';
 import { pressureNodesOf } from '../fem/space.js';
 import { CUT, WHOLE } from '../fluid/fluid-region.js';
-import { rigidVelocity } from '../geometry/pose.js';
 import type { FlowFields } from '../problems/flow-fields.js';
 import type { UnwrappedNodes } from './unwrap.js';
 
@@ -21,14 +20,6 @@ function sum(values: Float64Array): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
-function motionAt(fields: FlowFields, body: number, point: readonly number[]): number[] {
-  const { position } = fields.bodies[body].pose;
-  return rigidVelocity(
-    fields.motions[body],
-    point.map((x, axis) => x - position[axis]),
-  );
-}
-
 /** The body's velocity and the fluid's pressure at the nodes of a body's facets. */
 export function sampleBody(fields: FlowFields, body: number): Samples {
   const { coordinates, spaceDim: dim } = fields.bodies[body].surface.mesh;
@@ -36,9 +27,8 @@ export function sampleBody(fields: FlowFields, body: number): Samples {
   const pressure = new Float64Array(coordinates.length / dim);
   for (let node = 0; node < pressure.length; node++) {
     const point = pointAt(coordinates, dim, node);
-    const places = fields.space.locate(point);
-    velocity.set(motionAt(fields, body, point), dim * node);
-    pressure[node] = fields.fluidPressure(fields.wetPlace(places) ?? places[0]);
+    velocity.set(fields.rigidVelocityAt(body, point), dim * node);
+    pressure[node] = fields.surfacePressure(point);
   }
   return { coordinates, velocity, pressure };
 }
@@ -68,21 +58,30 @@ function velocityAtPoints(fields: FlowFields, { coordinates, nodes, cells }: Unw
       if (settled[nodes[point]]) continue;
       settled[nodes[point]] = 1;
       const value = rigid(pointAt(coordinates, dim, point));
-      if (value) velocity.set(value, dim * nodes[point]);
+      const carried = fields.ambientAt(pointAt(coordinates, dim, point));
+      if (value)
+        velocity.set(
+          value.map((rate, axis) => rate - carried[axis]),
+          dim * nodes[point],
+        );
     }
   };
   // Solid cells come first, because their nodes need no search.
   for (const [body, { solid }] of fields.bodies.entries()) {
     for (let index = solid.cutCount; index < solid.cells.length; index++) {
-      const carried = (point: number[]): number[] =>
-        point.map((x, axis) => x + solid.shifts[dim * index + axis]);
-      replaceIn(solid.cells[index], (point) => motionAt(fields, body, carried(point)));
+      replaceIn(solid.cells[index], (point) =>
+        fields.rigidVelocityAt(body, point, solid.shifts.subarray(dim * index)),
+      );
     }
   }
   for (const cell of fields.region.cutCells) replaceIn(cell, (point) => fields.bodyVelocity(cell, point));
 
   for (let point = velocityCount; point < nodes.length; point++)
     velocity.copyWithin(dim * point, dim * nodes[point], dim * (nodes[point] + 1));
+  for (let point = 0; point < nodes.length && fields.ambient; point++) {
+    for (const [axis, rate] of fields.ambient.at(pointAt(coordinates, dim, point)).entries())
+      velocity[dim * point + axis] += rate;
+  }
   return velocity;
 }
 

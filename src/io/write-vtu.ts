@@ -1,5 +1,6 @@
 import { type Flow, fieldsOf } from '../problems/flow.js';
 import type { FlowFields } from '../problems/flow-fields.js';
+import { surfaceTraction } from '../problems/surface-traction.js';
 import { fluidFractions, type Samples, sampleBody, sampleFluid } from './flow-samples.js';
 import { unwrapNodes } from './unwrap.js';
 import { VTK_FACET_TYPES, vtkCellOf } from './vtk-cells.js';
@@ -17,7 +18,7 @@ interface Part extends Samples {
 
 /**
  * Writes a flow and its bodies as one compressed VTU file, for ParaView, VTK or meshio. Points carry `velocity`
- * and `pressure`. Cells carry `fluidFraction`, and `body`, which is −1 for the fluid mesh and the index of the
+ * and `pressure`. Cells carry `fluidFraction`, `traction` and `body`, which is −1 for the fluid mesh and the index of the
  * body for its facets. A file of that name is replaced only once the new one is complete.
  */
 export async function writeVtu(path: string | URL, flow: Flow): Promise<void> {
@@ -54,6 +55,10 @@ function gridOfFlow(fields: FlowFields): UnstructuredGrid {
   const { body, ...cells } = joinedCells(parts);
   const fractions = new Float64Array(body.length);
   fractions.set(fluidFractions(fields));
+  const tractions = [
+    new Float64Array(dim * space.cellCount),
+    ...bodies.map((part) => surfaceTraction(fields, part.body).tractions),
+  ];
   return {
     points: gather('coordinates', dim, 3),
     ...cells,
@@ -64,6 +69,7 @@ function gridOfFlow(fields: FlowFields): UnstructuredGrid {
     cellData: [
       { name: 'body', components: 1, values: body },
       { name: 'fluidFraction', components: 1, values: fractions },
+      { name: 'traction', components: 3, values: joined(tractions, dim, 3) },
     ],
   };
 }

@@ -152,6 +152,12 @@ export function mapEntries(matrix: Csr, change: (row: number, column: number, va
   };
 }
 
+/** The first `size` rows and columns. */
+export function leadingBlock(matrix: Csr, size: number): Csr {
+  const block = mapEntries(rowRange(matrix, 0, size), (_row, column, value) => (column < size ? value : 0));
+  return { ...block, columnCount: size };
+}
+
 export function lowerTriangle(matrix: Csr): Csr {
   return mapEntries(matrix, (row, column, value) => (column <= row ? value : 0));
 }

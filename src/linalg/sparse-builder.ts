@@ -32,6 +32,14 @@ export class SparseBuilder {
     for (let i = 0; i < rows.length; i++) this.addStrip(rows[i], width, firstColumn, firstValue + i * width);
   }
 
+  /** Adds `factor` times a sparse block whose first entry lies at the given row and column. */
+  addSparse({ rowCount, rowStarts, columns, values }: Csr, row: number, column: number, factor = 1): void {
+    for (let i = 0; i < rowCount; i++) {
+      const own = columns.subarray(rowStarts[i], rowStarts[i + 1]).map((index) => index + column);
+      this.add([row + i], own, values.subarray(rowStarts[i]), factor);
+    }
+  }
+
   /** Adds the entries of a square block that fall on or below the diagonal, skipping indices past the last row. */
   addLowerTriangle(indices: ArrayLike<number>, block: ArrayLike<number>, factor = 1): void {
     const width = indices.length;

@@ -1,3 +1,4 @@
+import { describe, isList } from '../support/validate.js';
 import { boundaryMesh } from './cell-sides.js';
 import { boundsNoBody, typedMesh } from './checked-mesh.js';
 import type { Mesh } from './mesh.js';
@@ -13,13 +14,7 @@ import { isFaceted } from './straight-facets.js';
 export function bodySurface(input: Mesh): Mesh {
   if (isKnownSound(input)) return closedSurface(input);
   const given = typedMesh(input, boundsNoBody);
-  const { dim, spaceDim, cellType } = given;
-  if (dim < spaceDim - 1) {
-    throw boundsNoBody(
-      `it has '${cellType}' cells in ${spaceDim}D, which enclose nothing. Mesh the body or its boundary; ` +
-        'in Gmsh, put that in a physical group too, or it is not saved.',
-    );
-  }
+  const { dim, spaceDim } = given;
   const boundary = dim === spaceDim ? boundaryMesh(given) : given;
   if (boundary.cells.length === 0) {
     throw boundsNoBody('it has no boundary, since every side is shared. Remove cells that are listed twice.');
@@ -28,4 +23,26 @@ export function bodySurface(input: Mesh): Mesh {
   const { mesh, surface } = orientCells(boundary);
   if (surface) checkClosed(spaceDim, surface);
   return compactCopy(mesh);
+}
+
+/** Whether a checked mesh is a curve in 2D or a surface in 3D that has a rim. */
+export function isOpenSurface(mesh: Mesh): boolean {
+  return (
+    mesh.dim === mesh.spaceDim - 1 && !isKnownSound(mesh) && (orientCells(mesh).surface?.freeEdges ?? 0) > 0
+  );
+}
+
+/** A checked copy of any mesh that can be a body: a solid, a surface, a curve or a set of points. */
+export function bodyMesh(input: Mesh): Mesh {
+  if (isKnownSound(input)) return closedSurface(input);
+  const given = typedMesh(input, boundsNoBody);
+  const { dim, spaceDim, coordinates, radii } = given;
+  if (dim === spaceDim) bodySurface(given);
+  else if (dim === spaceDim - 1)
+    return isOpenSurface(given) ? compactCopy(orientCells(given).mesh) : bodySurface(given);
+  if (dim > 0 || radii === undefined) return compactCopy(given);
+  if (!isList(radii) || radii.length * spaceDim !== coordinates.length)
+    throw boundsNoBody(`radii is ${describe(radii)}. Give one number for each node.`);
+  const used = new Set(given.cells);
+  return { ...compactCopy(given), radii: Float64Array.from(radii).filter((_, node) => used.has(node)) };
 }

@@ -138,7 +138,7 @@ export function checkClosed(spaceDim: number, { freeEdges, freeEdgeAt, fault }: 
       'open-surface',
       `The ${surface} is open, so it bounds no body: it has ${freeEdges} free ${edge}s, one of them at ` +
         `${describePoint(freeEdgeAt)}. Fill the holes in a mesh editor, and make sure that neighbouring ` +
-        `${facets} share their nodes.`,
+        `${facets} share their nodes. If it is meant to be a thin sheet, set coupling to 'surface'.`,
     );
   }
   if (!fault) return;

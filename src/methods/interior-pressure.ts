@@ -40,9 +40,10 @@ function solidIntegrals(
  */
 export function interiorPressureModes(system: StokesSystem, massInverse: LinearOperator): Csr {
   const { problem, layout, size } = system;
-  const { space, bodies, coupling } = problem;
+  const { space, bodies } = problem;
+  const isHollow = ({ state }: ImmersedBody): boolean => state.closed && state.coupling === 'surface';
   const modes = new SparseBuilder(bodies.length, size - layout.pressure);
-  if (coupling !== 'surface') return modes.build();
+  if (!bodies.some(isHollow)) return modes.build();
   const values = new CellValues(space, space.element.rule(CUT_POINTS));
   const solids = bodies.map((body) => solidIntegrals(system, body, values));
   withWorkspace((workspace) => {
@@ -51,6 +52,7 @@ export function interiorPressureModes(system: StokesSystem, massInverse: LinearO
     for (const [integrals] of solids) for (const [node, integral] of integrals) loads[node] += integral;
     massInverse.apply(loads, projected);
     for (const [index, [integrals, compliance]] of solids.entries()) {
+      if (!isHollow(bodies[index])) continue;
       const nodes = [...integrals.keys()];
       const kept = nodes.reduce((sum, node) => sum + projected[node] * (integrals.get(node) as number), 0);
       const scale = 1 / Math.sqrt(Math.max(compliance - kept, 1e-3 * compliance));

@@ -1,4 +1,5 @@
-import { solidLoads } from '../coupling/solid-load.js';
+import { displacesPressure } from '../coupling/immersed-body.js';
+import { solidLoad } from '../coupling/solid-load.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
 import { forEachFacet, isOpen } from '../fluid/boundary-terms.js';
@@ -63,7 +64,7 @@ export function pressureMode(
 
 /** A drift of fluid and bodies together, along each periodic axis on which nothing holds them. */
 export function driftModes(workspace: Workspace, system: StokesSystem): Map<number, NullMode> {
-  const { space, bodies, constraints, coupling } = system.problem;
+  const { space, bodies, constraints } = system.problem;
   const { dim, velocityCount } = space;
   const modes = new Map<number, NullMode>();
   for (const [axis, period] of space.periods.entries()) {
@@ -77,12 +78,12 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
     const direction = space.periods.map((_, other) => (other === axis ? 1 : 0));
     const weights = workspace.float64(system.size);
     addVolumeLoad(system.region, () => direction, weights);
-    if (coupling === 'sharp')
-      weights.set(
-        solidLoads(space, bodies, () => direction),
-        system.layout.motion,
-      );
-    const motions = bodies.map((_, body) => system.layout.motion + body * rigidModeCount(dim) + axis);
+    const motions = bodies.map((body, index) => {
+      const first = system.layout.motion + index * rigidModeCount(dim);
+      if (displacesPressure(body))
+        weights.set(solidLoad(space, body, () => direction).subarray(0, rigidModeCount(dim)), first);
+      return first + axis;
+    });
     modes.set(
       axis,
       new NullMode(

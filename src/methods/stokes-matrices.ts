@@ -27,7 +27,7 @@ import { type StokesSystem, shifted } from './stokes-system.js';
  *
  *     [ viscous     divergenceᵀ       couplingᵀ  0             ]
  *     [ divergence  −pressurePenalty  0          bodyPressureᵀ ]
- *     [ coupling    0                 0          bodyTractionᵀ ]
+ *     [ coupling    0               −compliance  bodyTractionᵀ ]
  *     [ 0           bodyPressure      bodyTraction  0          ]
  */
 export interface StokesMatrices {
@@ -35,6 +35,8 @@ export interface StokesMatrices {
   readonly divergence: Csr;
   readonly coupling: Csr;
   readonly pressurePenalty: Csr;
+  /** Empty but for the interior multipliers of the 'volume' and 'stress' couplings. */
+  readonly compliance: Csr;
   readonly bodyPressure: Csr;
   readonly bodyTraction: Csr;
   /** ∫ p q / 2μ over the fluid. */
@@ -46,7 +48,10 @@ export interface StokesMatrices {
 /** Entries of cell matrices past which assembling would take several gigabytes. */
 const MOST_ENTRIES = 1.5e8;
 
-function volumeTerms({ region, problem, layout }: StokesSystem): { viscous: Csr; divergence: Csr } {
+function volumeTerms({ viscousRegion: region, problem, layout }: StokesSystem): {
+  viscous: Csr;
+  divergence: Csr;
+} {
   const { space, viscosity } = problem;
   const { dim, element } = space;
   const { size } = element.velocity;
@@ -128,6 +133,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     divergence: sparseSum([1, volume.divergence], [1, rowRange(system.constraints, 0, pressureCount)]),
     coupling: rowRange(system.constraints, pressureCount, system.constraints.rowCount),
     pressurePenalty: rowRange(system.pressurePenalty, 0, pressureCount),
+    compliance: rowRange(system.compliance, 0, system.compliance.rowCount),
     bodyPressure: sparseTranspose(rowRange(balance, 0, pressureCount)),
     bodyTraction: sparseTranspose(rowRange(balance, pressureCount, balance.rowCount)),
     pressureMass: mirrored(mass.build()),
@@ -140,6 +146,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
   const whole = sparseSum(
     [1, placed(blocks.viscous, 0, 0, size)],
     [-1, placed(blocks.pressurePenalty, layout.pressure, layout.pressure, size)],
+    [-1, placed(blocks.compliance, layout.multiplier, layout.multiplier, size)],
     [1, below],
     [1, sparseTranspose(below)],
   );

@@ -3,31 +3,33 @@ import { BodySchur } from '../../preconditioners/body-schur.js';
 import { withCutCellSmoother } from '../../preconditioners/cut-cell-smoother.js';
 import type { Precision } from '../../preconditioners/fast-diagonalisation.js';
 import { incompleteCholesky } from '../../preconditioners/incomplete-cholesky.js';
+import { stressSchur, volumeSchur } from '../../preconditioners/interior-schur.js';
 import { pressureInverse, schurInverse } from '../../preconditioners/schur.js';
 import { SingleLayer } from '../../preconditioners/single-layer.js';
-import type { ImmersedBody } from '../coupling/immersed-body.js';
+import { displacesPressure, type ImmersedBody, motionRow } from '../coupling/immersed-body.js';
 import { GridSpace } from '../fem/grid-space.js';
 import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
 import { addPressureMass } from '../fluid/pressure-terms.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
-import type { Viscosity } from '../fluid/viscosity.js';
+import { meanViscosity } from '../fluid/viscosity.js';
 import { type Bounds, diameterOf } from '../geometry/facets.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import { type Csr, diagonalOf, SparseMatrix } from '../linalg/sparse.js';
 import { sparseSum } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
-import type { Mesh } from '../mesh/mesh.js';
+import type { Coupling } from '../solid/body-geometry.js';
 import { boxInverses, suitsFastDiagonalisation, type UncutInverses } from './box-inverses.js';
 import { interiorPressureModes } from './interior-pressure.js';
 import { meshInverses } from './mesh-inverses.js';
-import { type Coupling, type StokesProblem, type StokesSystem, shifted } from './stokes-system.js';
+import { type StokesProblem, type StokesSystem, shifted } from './stokes-system.js';
 
 /**
  * The velocity that a surface traction causes, as a multiple of the scalar single layer. With the sharp coupling
  * only the fluid outside resists it; with the surface coupling both sides do, and so does the pressure.
+ * The volume coupling accounts for the inside on its own.
  */
-const COMPLIANCE: Record<Coupling, number> = { sharp: 1.2, surface: 0.5 };
+const COMPLIANCE: Record<Coupling, number> = { sharp: 1.2, surface: 0.5, volume: 1.2, stress: 0.5 };
 
 export interface StokesBlocks extends Omit<SaddlePoint, 'operator' | 'addConstraintForces' | 'vector'> {
   /** The diagonal of the block that preconditions each unknown. */
@@ -56,7 +58,7 @@ function velocityInverses(
       removeNormalParts(space, constraints, correction);
     },
   });
-  if (system.region.cutCells.length === 0) return { plain: sliding(uncut), symmetric: sliding(uncut) };
+  if (system.viscousRegion.cutCells.length === 0) return { plain: sliding(uncut), symmetric: sliding(uncut) };
   const { nodes, addProduct, scalarMatrix } = system.fluid.nearCuts();
   const { plain, symmetric } = withCutCellSmoother(workspace, sliding(uncut), {
     components: space.dim,
@@ -66,17 +68,6 @@ function velocityInverses(
     inactive: system.fixedVelocity.filter((unknown) => !constraints.fixed[unknown]),
   });
   return { plain: sliding(plain), symmetric: sliding(symmetric) };
-}
-
-/** The geometric mean of the viscosity over a sample of a body's vertices. */
-function viscosityAt(viscosity: Viscosity, { spaceDim: dim, coordinates, cells }: Mesh): number {
-  const sample = cells.filter((_, corner) => corner % Math.ceil(cells.length / 100) === 0);
-  return (
-    viscosity.constant ??
-    Math.exp(
-      sample.reduce((sum, node) => sum + Math.log(viscosity.at(coordinates, dim * node)), 0) / sample.length,
-    )
-  );
 }
 
 /** About how far the walls, or a body's images, let its flow reach. */
@@ -91,19 +82,20 @@ function screeningDistance({ bounds, periods }: TaylorHoodSpace, body: Bounds): 
 function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: ImmersedBody): BodySchur {
   const { space, viscosity } = problem;
   const { prescribed } = body.state;
+  const mu = meanViscosity(viscosity, body.surface.mesh);
   const singleLayer = new SingleLayer(workspace, body.multipliers.patches, {
     dim: space.dim,
-    viscosity: viscosityAt(viscosity, body.surface.mesh) / COMPLIANCE[problem.coupling],
+    viscosity: mu / COMPLIANCE[body.state.coupling],
     reach: screeningDistance(space, body.surface.bounds),
   });
-  const width = space.dim * singleLayer.size;
-  const motions = prescribed.map((_, mode) =>
-    body.constraint.motion.subarray(mode * width, (mode + 1) * width),
-  );
+  const { interior } = body;
+  const inverse = interior
+    ? { volume: volumeSchur, stress: stressSchur }[interior.formulation](workspace, singleLayer, interior, mu)
+    : singleLayer;
   return new BodySchur(
     workspace,
-    singleLayer,
-    motions,
+    inverse,
+    prescribed.map((_, mode) => motionRow(body, mode)),
     [...prescribed.keys()].filter((mode) => prescribed[mode] === undefined),
   );
 }
@@ -111,11 +103,10 @@ function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: Immers
 /** The multipliers are orthonormal, so the projection of pn onto them needs no solve. */
 function pressureProjection(workspace: Workspace, { problem, layout }: StokesSystem): SparseMatrix {
   const matrix = new SparseBuilder(layout.motion - layout.multiplier, problem.space.pressureCount);
-  if (problem.coupling === 'sharp') {
-    for (const [index, { constraint }] of problem.bodies.entries()) {
-      for (const { rows, columns, values } of constraint.pressure)
-        matrix.add(shifted(rows, layout.bodyMultipliers[index]), columns, values);
-    }
+  for (const [index, body] of problem.bodies.entries()) {
+    if (!displacesPressure(body)) continue;
+    for (const { rows, columns, values } of body.constraint.pressure)
+      matrix.add(shifted(rows, layout.bodyMultipliers[index]), columns, values);
   }
   return new SparseMatrix(workspace, matrix.build());
 }

@@ -1,4 +1,9 @@
-import type { ImmersedBody } from '../coupling/immersed-body.js';
+import {
+  displacesPressure,
+  type ImmersedBody,
+  motionRow,
+  multiplierCount,
+} from '../coupling/immersed-body.js';
 import { GridSpace } from '../fem/grid-space.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
@@ -9,19 +14,14 @@ import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
 import { MeshOperator } from '../fluid/mesh-operator.js';
 import { addSolidDivergence } from '../fluid/pressure-terms.js';
 import { removeNormalParts, type VelocityConstraints } from '../fluid/velocity-constraints.js';
-import type { Viscosity } from '../fluid/viscosity.js';
+import { meanViscosity, type Viscosity } from '../fluid/viscosity.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import { SparseMatrix } from '../linalg/sparse.js';
+import { type Csr, SparseMatrix } from '../linalg/sparse.js';
+import { leadingBlock } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear, clearEntries, norm } from '../linalg/vector.js';
-
-/**
- * How bodies are tied to the fluid. Both use a multiplier on the surface. `'sharp'` takes the fictitious fluid
- * inside the bodies out of the equations, and is of third order; `'surface'` keeps it, and is of first order.
- */
-export type Coupling = 'sharp' | 'surface';
 
 export interface StokesProblem {
   readonly space: TaylorHoodSpace;
@@ -29,7 +29,6 @@ export interface StokesProblem {
   readonly boundaries: readonly ConditionedBoundary[];
   readonly constraints: VelocityConstraints;
   readonly bodies: readonly ImmersedBody[];
-  readonly coupling: Coupling;
 }
 
 /** Where each kind of unknown starts. Velocity comes first. */
@@ -51,10 +50,11 @@ export function shifted(indices: ArrayLike<number>, offset: number): Int32Array 
  * The saddle-point operator of the fluid velocity u, the constraints λ = (p, t) and the body motions U:
  *
  *     [ A  Gᵀ  0  ]     A  viscosity and its ghost penalty
- *     [ G  −E  Hᵀ ]     G  b(q,u) and ∫_Γ m·u;  E  the ghost penalty on pressure
+ *     [ G  −E  Hᵀ ]     G  b(q,u) and ∫_Γ m·u;  E  the ghost penalty on pressure, and the compliance of interior multipliers
  *     [ 0  H   0  ]     H  −∫_Γ (t − pn)·v_s, minus the force and torque of the fluid on each body
  *
- * With the surface coupling, t is the whole jump in traction, and p has no term on Γ.
+ * With the surface coupling, t is the whole jump in traction, and p has no term on Γ. The volume and stress
+ * couplings keep the viscosity inside a body but not the pressure, and add interior multipliers to t.
  * Fixed unknowns keep their rows and columns; `fixed` lists them.
  */
 export class StokesSystem implements LinearOperator {
@@ -62,7 +62,9 @@ export class StokesSystem implements LinearOperator {
   readonly problem: StokesProblem;
   readonly size: number;
   readonly layout: Layout;
+  /** Where the pressure and the loads act, and where the viscosity does. */
   readonly region: FluidRegion;
+  readonly viscousRegion: FluidRegion;
   readonly fluid: FluidOperator;
   /** Unknowns that a boundary or a body prescribes, or that touch no fluid. */
   readonly fixed: Int32Array;
@@ -71,44 +73,51 @@ export class StokesSystem implements LinearOperator {
   /** The part of G that `fluid` leaves out. */
   readonly constraints: SparseMatrix;
   readonly pressurePenalty: SparseMatrix;
+  readonly compliance: SparseMatrix;
   readonly balance: SparseMatrix;
 
   constructor(workspace: Workspace, problem: StokesProblem) {
     const { space, viscosity, bodies } = problem;
     const pressure = space.dim * space.velocityCount;
     const multiplier = pressure + space.pressureCount;
-    let multiplierCount = 0;
+    let count = 0;
     const bodyMultipliers = bodies.map((body) => {
-      multiplierCount += space.dim * body.multipliers.size;
-      return multiplierCount - space.dim * body.multipliers.size;
+      count += multiplierCount(body);
+      return count - multiplierCount(body);
     });
     this.workspace = workspace;
     this.problem = problem;
-    this.layout = { pressure, multiplier, motion: multiplier + multiplierCount, bodyMultipliers };
+    this.layout = { pressure, multiplier, motion: multiplier + count, bodyMultipliers };
     this.size = this.layout.motion + bodies.length * rigidModeCount(space.dim);
-    this.region = new FluidRegion(
-      space,
-      problem.coupling === 'sharp' ? bodies.map(({ solid }) => solid) : [],
-    );
+    const outside = (excluded: readonly ImmersedBody[]): FluidRegion =>
+      new FluidRegion(
+        space,
+        excluded.map(({ solid }) => solid),
+      );
+    this.region = outside(bodies.filter(displacesPressure));
+    this.viscousRegion = bodies.some(({ interior }) => interior)
+      ? outside(bodies.filter(({ state }) => state.coupling === 'sharp'))
+      : this.region;
     const { fixed } = problem.constraints;
     this.fluid =
       space instanceof GridSpace && viscosity.constant
-        ? new BoxOperator(workspace, space, this.region, viscosity.constant, fixed)
-        : new MeshOperator(workspace, this.region, viscosity, fixed);
+        ? new BoxOperator(workspace, space, this.viscousRegion, viscosity.constant, fixed)
+        : new MeshOperator(workspace, this.viscousRegion, viscosity, fixed);
     this.fixed = this.findFixed();
     this.fixedVelocity = this.fixed.filter((unknown) => unknown < pressure);
 
     const outflow = outflowMatrix(space, problem.boundaries, viscosity);
     this.outflow = outflow && new SparseMatrix(workspace, outflow);
     const penalty = new SparseBuilder(space.pressureCount, space.pressureCount);
-    this.fluid.addPressurePenalty(penalty);
+    this.fluid.addPressurePenalty(this.region, penalty);
     this.pressurePenalty = new SparseMatrix(workspace, penalty.build());
-    this.constraints = new SparseMatrix(workspace, this.assembleConstraints().build());
-    this.balance = new SparseMatrix(workspace, this.assembleBalance().build());
+    this.constraints = new SparseMatrix(workspace, this.assembleConstraints());
+    this.compliance = new SparseMatrix(workspace, this.assembleCompliance());
+    this.balance = new SparseMatrix(workspace, this.workOn(0, rigidModeCount(space.dim)));
   }
 
   apply(x: Float64Array, y: Float64Array): void {
-    const { pressure, motion } = this.layout;
+    const { pressure, multiplier, motion } = this.layout;
     const [lambda, lambdaRows] = [x.subarray(pressure), y.subarray(pressure)];
     clear(y);
     this.fluid.addStokes(x, y);
@@ -116,6 +125,7 @@ export class StokesSystem implements LinearOperator {
     this.constraints.addProduct(1, x, lambdaRows);
     this.constraints.addTransposedProduct(1, lambda, y);
     this.pressurePenalty.addProduct(-1, lambda, lambdaRows);
+    this.compliance.addProduct(-1, x.subarray(multiplier), y.subarray(multiplier));
     this.balance.addProduct(1, lambda, y.subarray(motion));
     this.balance.addTransposedProduct(1, x.subarray(motion), lambdaRows);
   }
@@ -151,7 +161,7 @@ export class StokesSystem implements LinearOperator {
 
   private findFixed(): Int32Array {
     const { space, bodies, constraints } = this.problem;
-    const wetVelocity = this.region.nodesIn([WHOLE, CUT], space.velocityNodes, space.velocityCount);
+    const wetVelocity = this.viscousRegion.nodesIn([WHOLE, CUT], space.velocityNodes, space.velocityCount);
     const wetPressure = this.region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
     const fixed: number[] = [];
     for (let axis = 0, unknown = 0; axis < space.dim; axis++) {
@@ -167,39 +177,59 @@ export class StokesSystem implements LinearOperator {
     return Int32Array.from(fixed);
   }
 
-  private assembleConstraints(): SparseBuilder {
+  private assembleConstraints(): Csr {
     const { space, bodies } = this.problem;
     const { pressure, motion, bodyMultipliers } = this.layout;
     const matrix = new SparseBuilder(motion - pressure, pressure);
     addSolidDivergence(this.region, matrix);
-    for (const [index, { constraint, multipliers }] of bodies.entries()) {
+    for (const [index, { constraint, multipliers, interior }] of bodies.entries()) {
+      const first = space.pressureCount + bodyMultipliers[index];
+      if (interior) matrix.addSparse(interior.velocity, first + space.dim * multipliers.size, 0);
       for (const { rows, columns, values } of constraint.velocity) {
         for (let axis = 0; axis < space.dim; axis++) {
-          const firstRow = space.pressureCount + bodyMultipliers[index] + axis * multipliers.size;
+          const firstRow = first + axis * multipliers.size;
           matrix.add(shifted(rows, firstRow), shifted(columns, axis * space.velocityCount), values);
         }
       }
     }
-    return matrix;
+    return matrix.build();
   }
 
-  private assembleBalance(): SparseBuilder {
-    const { space, bodies, coupling } = this.problem;
-    const { pressure, motion, bodyMultipliers } = this.layout;
-    const modes = rigidModeCount(space.dim);
-    const matrix = new SparseBuilder(this.size - motion, motion - pressure);
-    for (const [index, { constraint, multipliers }] of bodies.entries()) {
-      const rows = Array.from({ length: modes }, (_, mode) => index * modes + mode);
-      const first = space.pressureCount + bodyMultipliers[index];
-      matrix.add(
-        rows,
-        Array.from({ length: space.dim * multipliers.size }, (_, k) => first + k),
-        constraint.motion,
-        -1,
+  private assembleCompliance(): Csr {
+    const { space, bodies, viscosity } = this.problem;
+    const { multiplier, motion, bodyMultipliers } = this.layout;
+    const matrix = new SparseBuilder(motion - multiplier, motion - multiplier);
+    for (const [index, { interior, multipliers, surface }] of bodies.entries()) {
+      if (!interior) continue;
+      const block = leadingBlock(
+        interior.formulation === 'volume' ? interior.mass : interior.stiffness,
+        interior.size,
       );
-      if (coupling === 'sharp')
-        for (const { columns, values } of constraint.flux) matrix.add(rows, columns, values);
+      const factor = interior.compliance / meanViscosity(viscosity, surface.mesh);
+      for (let axis = 0; axis < space.dim; axis++) {
+        const first = bodyMultipliers[index] + space.dim * multipliers.size + axis * interior.size;
+        matrix.addSparse(block, first, first, factor);
+      }
     }
-    return matrix;
+    return matrix.build();
+  }
+
+  /** The rows of H for the linear motions from `start` to `end` of each body in turn. */
+  workOn(start: number, end: number): Csr {
+    const { space, bodies } = this.problem;
+    const { pressure, motion, bodyMultipliers } = this.layout;
+    const matrix = new SparseBuilder(bodies.length * (end - start), motion - pressure);
+    for (const [index, body] of bodies.entries()) {
+      const rows = Array.from({ length: end - start }, (_, row) => index * (end - start) + row);
+      const own = Array.from(
+        { length: multiplierCount(body) },
+        (_, k) => space.pressureCount + bodyMultipliers[index] + k,
+      );
+      for (const [k, row] of rows.entries()) matrix.add([row], own, motionRow(body, start + k), -1);
+      if (!displacesPressure(body)) continue;
+      for (const { columns, values } of body.constraint.flux)
+        matrix.add(rows, columns, values.subarray(start * columns.length));
+    }
+    return matrix.build();
   }
 }

@@ -34,15 +34,16 @@ function sectionOf(
   return segments;
 }
 
-/** The loops round each body, and each periodic image of one, that the view meets. */
+/** The loops round each body, and each periodic image of one, that the view meets. An open surface gives loose lines. */
 export function bodyOutlines(view: View): Point[][][] {
   const { bodies, space } = view.fields;
   const shown = { min: view.pointAt([0, 0]), max: view.pointAt([view.width, view.height]) };
   return bodies
     .flatMap(({ surface }) =>
-      meetingShifts(shown, surface.bounds, space.periods).map((shift) =>
-        joinLoops(sectionOf(view, surface.mesh, shift)),
-      ),
+      meetingShifts(shown, surface.bounds, space.periods).map((shift) => {
+        const segments = sectionOf(view, surface.mesh, shift);
+        return surface.closed ? joinLoops(segments) : segments.map((segment) => [...segment]);
+      }),
     )
     .filter((loops) => loops.length > 0);
 }

@@ -33,7 +33,7 @@ export function streamlineLayer(view: View, lattice: Lattice, spacing: number, c
     const [x, y] = pixel;
     const place = x >= 0 && x <= width && y >= 0 && y <= height ? view.fluidPlace(pixel) : undefined;
     if (!place) return undefined;
-    const velocity = fields.fluidVelocity(place);
+    const velocity = fields.fluidVelocity(place, view.pointAt(pixel));
     const [u, v] = section.axes.map((axis) => velocity[axis]);
     const speed = Math.hypot(u, v);
     return speed > slowest ? [u / speed, v / speed] : undefined;

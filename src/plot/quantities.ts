@@ -16,7 +16,7 @@ export interface Quantity {
 }
 
 /** ω_n = ∂u_k/∂x_j − ∂u_j/∂x_k, with n, j and k in cyclic order. */
-function vorticity({ space, velocity }: FlowFields, normal: number): Quantity['valueAt'] {
+function vorticity({ space, velocity, ambient }: FlowFields, normal: number): Quantity['valueAt'] {
   const { dim, element, velocityCount } = space;
   const [j, k] = [(normal + 1) % 3, (normal + 2) % 3];
   const values = new CellValues(space, { dim, points: new Float64Array(dim), weights: Float64Array.of(1) });
@@ -30,7 +30,7 @@ function vorticity({ space, velocity }: FlowFields, normal: number): Quantity['v
         sum +
         velocity[k * velocityCount + node] * gradients[local * dim + j] -
         velocity[j * velocityCount + node] * gradients[local * dim + k],
-      0,
+      ambient ? ambient.gradient[k][j] - ambient.gradient[j][k] : 0,
     );
   };
 }
@@ -52,7 +52,7 @@ export function quantityOf(fields: FlowFields, field: FieldChoice, normal: numbe
       return {
         label: 'speed',
         singular: false,
-        valueAt: (place) => Math.hypot(...fields.fluidVelocity(place)),
+        valueAt: (place, point) => Math.hypot(...fields.fluidVelocity(place, point)),
       };
     case 'pressure':
       return { label: 'pressure', singular: true, valueAt: (place) => fields.fluidPressure(place) };
@@ -63,7 +63,7 @@ export function quantityOf(fields: FlowFields, field: FieldChoice, normal: numbe
     default: {
       const axis = components.indexOf(field);
       const label = `${AXIS_NAMES[axis]}-velocity`;
-      return { label, singular: false, valueAt: (place) => fields.fluidVelocity(place)[axis] };
+      return { label, singular: false, valueAt: (place, point) => fields.fluidVelocity(place, point)[axis] };
     }
   }
 }

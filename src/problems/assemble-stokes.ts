@@ -9,6 +9,7 @@ import { checkOptions, invalid } from '../support/validate.js';
 import { type Domain, dimensionOfDomain, spaceOfMesh } from './domain.js';
 import { type Flow, fieldsOf } from './flow.js';
 import { Monitor } from './progress.js';
+import { checkProblem } from './stokes-problem.js';
 import { STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
 import { type BlockSizes, blockSizes } from './users-preconditioner.js';
 
@@ -27,7 +28,7 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
   checkOptions('assembleStokes', options, STOKES_OPTIONS);
   const monitor = new Monitor(options);
   return withWorkspaceAsync(async (workspace) => {
-    const { system, load, solution } = await setUpStokes(workspace, options, monitor, {
+    const { system, load, solution } = await setUpStokes(workspace, checkProblem(options), options, monitor, {
       wholePressure: true,
     });
     const { space, viscosity } = system.problem;
@@ -58,7 +59,7 @@ export function taylorHoodSpace(mesh: Exclude<Domain, { kind: 'region' }>): Tayl
   return spaceOfMesh(mesh);
 }
 
-/** Copies of the nodal values of a flow, in the numbering of its space. Those deep in a body mean nothing. */
+/** Copies of the nodal values of a flow, in the numbering of its space. Those deep in a body mean nothing, and an ambient flow is left out. */
 export function nodalValues(flow: Flow): {
   space: TaylorHoodSpace;
   velocity: Float64Array;

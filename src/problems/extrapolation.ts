@@ -1,86 +1,83 @@
-import { inverse, Matrix } from 'ml-matrix';
-import { GeometryError } from '../support/errors.js';
+import { Matrix } from 'ml-matrix';
 
-/** A mobility on one of a family of similar meshes. */
+/** The relative size of a change. */
+export type Distance = (coarse: Matrix, fine: Matrix) => number;
+
+/** A result on one of a family of similar meshes. */
 export interface Level {
   readonly cellSize: number;
-  readonly mobility: Matrix;
+  readonly values: Matrix;
 }
 
 export interface Extrapolated {
-  readonly mobility: Matrix;
+  readonly values: Matrix;
   readonly errorEstimate: number;
   /** The observed order of convergence, once there are three levels. */
   readonly order: number;
 }
 
 /** Orders outside this range are chance, not convergence. Quadratic velocities give an energy error of order 4. */
-const [LEAST_ORDER, MOST_ORDER] = [1, 4];
+const LEAST_ORDER = 1;
+const MOST_ORDER = { smooth: 4, rough: 2 };
 
-/** The estimate trusts no order above this. */
+/** The estimate trusts no order above this, and takes one below `SLOW_ORDER` as a sign of a rough flow. */
 const TRUSTED_ORDER = 3;
+const SLOW_ORDER = 2;
 
-/** The inverse of a matrix with a positive diagonal, scaled first so that the units of its rows do not matter. */
-export function scaledInverse(matrix: Matrix): Matrix {
-  if (!matrix.diag().every((entry) => entry > 0)) {
-    throw new GeometryError(
-      'unresolved-body',
-      'The cells are too large to let a body move between the walls. Use smaller cells around it.',
-    );
-  }
-  const scales = matrix.diag().map((entry) => 1 / Math.sqrt(entry));
-  const rescale = (square: Matrix): Matrix => square.mulRowVector(scales).mulColumnVector(scales);
-  return rescale(inverse(rescale(matrix.clone())));
-}
+/** In a rough flow, extrapolation is not trusted to leave less than this share of what it takes away. */
+const LEFT_BY_EXTRAPOLATION = 0.4;
 
-/** The largest |ΔA_ij| / √(A_ii A_jj), over both the mobility and the resistance. */
-function distance(coarse: Matrix, fine: Matrix): number {
-  const scaled = (first: Matrix, second: Matrix): number => {
-    const scales = second.diag().map(Math.sqrt);
-    return Matrix.sub(first, second).divRowVector(scales).divColumnVector(scales).abs().max();
-  };
-  return Math.max(scaled(coarse, fine), scaled(scaledInverse(coarse), scaledInverse(fine)));
-}
-
-/** Richardson's extrapolation from the last three levels, or two if that is all. */
-function fromLast(levels: readonly Level[]): Extrapolated {
-  const [fine, middle, coarse] = levels.toReversed();
-  const change = distance(middle.mobility, fine.mobility);
+/** Richardson's extrapolation. The estimate is that of the error of the finest level itself. */
+function richardson(
+  [coarse, middle, fine]: readonly Level[],
+  distance: Distance,
+  mostOrder: number,
+): Extrapolated {
+  const change = distance(middle.values, fine.values);
+  const earlier = distance(coarse.values, middle.values);
   const remaining = (order: number): number => 1 / ((middle.cellSize / fine.cellSize) ** order - 1);
-  if (!coarse)
-    return { mobility: fine.mobility, errorEstimate: change * remaining(LEAST_ORDER), order: Number.NaN };
-
-  const earlier = distance(coarse.mobility, middle.mobility);
   const expected = (order: number): number =>
     (earlier * (middle.cellSize ** order - fine.cellSize ** order)) /
     (coarse.cellSize ** order - middle.cellSize ** order);
-  let [low, high] = [LEAST_ORDER, MOST_ORDER];
+  let [low, high] = [LEAST_ORDER, mostOrder];
   while (high - low > 1e-9) {
     if (expected((low + high) / 2) > change) low = (low + high) / 2;
     else high = (low + high) / 2;
   }
   // A last change that is small by chance says no more than the one before it foretells.
-  const errorEstimate = Math.max(change, expected(MOST_ORDER)) * remaining(Math.min(low, TRUSTED_ORDER));
-  // Far from convergence, extrapolating could cost the matrix its definiteness.
+  const errorEstimate = Math.max(change, expected(mostOrder)) * remaining(Math.min(low, TRUSTED_ORDER));
+  // Far from convergence, extrapolating could cost a mobility its definiteness.
   const step = errorEstimate < 0.2 ? remaining(low) : 0;
   return {
-    mobility: Matrix.sub(fine.mobility, middle.mobility).mul(step).add(fine.mobility),
+    values: Matrix.sub(fine.values, middle.values).mul(step).add(fine.values),
     errorEstimate,
     order: low,
   };
 }
 
+/** The error at an edge scatters with its place in the cells, so the levels are taken far apart. */
+function widelySpaced(levels: readonly Level[], distance: Distance): Extrapolated {
+  const last = levels.length - 1;
+  const chosen = [Math.max(0, last - 4), Math.max(1, last - 2), last].map((index) => levels[index]);
+  return richardson(chosen, distance, MOST_ORDER.rough);
+}
+
 /**
- * The best mobility that two or more levels give. The estimate is that of the finest level's own error, which
- * extrapolation only lessens. Where convergence is slow, as at corners, the agreement of two successive
- * extrapolations may lower it, but not below a quarter.
+ * The best values that two or more levels give. In a smooth flow the estimate is the error of the finest level, which
+ * extrapolation only lessens. In a `rough` one, with edges or a coupling of first order, that would never be small:
+ * there it is the change between successive extrapolations, or a share of the last correction if that is more.
  */
-export function extrapolate(levels: readonly Level[]): Extrapolated {
-  const last = fromLast(levels);
-  if (levels.length < 4 || last.order > TRUSTED_ORDER) return last;
-  const agreement = distance(fromLast(levels.slice(0, -1)).mobility, last.mobility);
-  return {
-    ...last,
-    errorEstimate: Math.min(last.errorEstimate, Math.max(2 * agreement, last.errorEstimate / 4)),
-  };
+export function extrapolate(levels: readonly Level[], distance: Distance, rough = false): Extrapolated {
+  if (levels.length === 2) {
+    const [coarse, fine] = levels;
+    const errorEstimate =
+      distance(coarse.values, fine.values) / ((coarse.cellSize / fine.cellSize) ** LEAST_ORDER - 1);
+    return { values: fine.values, errorEstimate, order: Number.NaN };
+  }
+  const smooth = richardson(levels.slice(-3), distance, MOST_ORDER.smooth);
+  if (!rough && (levels.length === 3 || smooth.order >= SLOW_ORDER)) return smooth;
+  const last = widelySpaced(levels, distance);
+  if (levels.length === 3) return last;
+  const agreement = distance(widelySpaced(levels.slice(0, -1), distance).values, last.values);
+  return { ...last, errorEstimate: Math.max(agreement, LEFT_BY_EXTRAPOLATION * last.errorEstimate) };
 }

@@ -100,9 +100,10 @@ function velocityErrors(
     const { size, values: shapes, gradients } = values.velocity;
     const weight = values.weights[point];
     const expected = exact(values.pointAt(point));
+    const carried = fields.ambient?.at(values.pointAt(point));
     slopes.fill(0);
     for (let i = 0; i < dim; i++) {
-      let value = 0;
+      let value = carried?.[i] ?? 0;
       for (let local = 0, at = point * size; local < size; local++, at++) {
         const nodal = fields.velocity[i * velocityCount + velocityNodes[cell * size + local]];
         value += shapes[at] * nodal;
@@ -113,7 +114,7 @@ function velocityErrors(
     writeGradient(values, point, gradient);
     for (let j = 0; j < dim; j++) {
       for (let i = 0; i < dim; i++) {
-        let slope = 0;
+        let slope = fields.ambient?.gradient[i][j] ?? 0;
         for (let k = 0; k < dim; k++)
           slope += slopes[i * dim + k] * values.inverseJacobians[(point * dim + k) * dim + j];
         h1 += weight * (slope - gradient[i * dim + j]) ** 2;

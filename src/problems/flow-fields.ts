@@ -1,15 +1,21 @@
 import type { ImmersedBody } from '../coupling/immersed-body.js';
 import type { Basis } from '../fem/basis.js';
 import type { CellPoint, TaylorHoodSpace } from '../fem/space.js';
+import type { AmbientFlow } from '../fluid/ambient-flow.js';
 import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
+import type { Viscosity } from '../fluid/viscosity.js';
 import { rigidVelocity } from '../geometry/pose.js';
 import { meetingShifts } from '../solid/placement.js';
 
 export interface FieldData {
   readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
+  readonly viscosity: Viscosity;
+  /** The nodal `velocity` is what is added to this. */
+  readonly ambient: AmbientFlow | undefined;
   readonly velocity: Float64Array;
   readonly pressure: Float64Array;
+  readonly multipliers: readonly Float64Array[];
   /** The rates of each body's rigid motions. */
   readonly motions: readonly (readonly number[])[];
   /** Whether the level of the pressure is arbitrary. */
@@ -35,6 +41,9 @@ export class FlowFields {
   readonly pressure: Float64Array;
   readonly motions: readonly (readonly number[])[];
   readonly pressureIsRelative: boolean;
+  readonly viscosity: Viscosity;
+  readonly ambient: AmbientFlow | undefined;
+  readonly multipliers: readonly Float64Array[];
   /** The true fluid, whichever coupling was solved with. */
   readonly region: FluidRegion;
   private readonly bodiesOfCell = new Map<number, number[]>();
@@ -45,6 +54,9 @@ export class FlowFields {
     this.velocity = data.velocity;
     this.pressure = data.pressure;
     this.motions = data.motions;
+    this.viscosity = data.viscosity;
+    this.ambient = data.ambient;
+    this.multipliers = data.multipliers;
     this.pressureIsRelative = data.pressureIsRelative;
     this.region = new FluidRegion(
       data.space,
@@ -60,17 +72,34 @@ export class FlowFields {
   /** The velocity of the body that holds a point of the given cell, or undefined if the point is in the fluid. */
   bodyVelocity(cell: number, point: readonly number[]): number[] | undefined {
     for (const body of this.bodiesOfCell.get(cell) ?? []) {
-      const { surface, pose } = this.bodies[body];
+      const { surface } = this.bodies[body];
       for (const shift of meetingShifts(surface.bounds, { min: point, max: point }, this.space.periods)) {
-        const image = point.map((x, axis) => x + shift[axis]);
-        if (surface.contains(image))
-          return rigidVelocity(
-            this.motions[body],
-            image.map((x, axis) => x - pose.position[axis]),
-          );
+        if (surface.contains(point.map((x, axis) => x + shift[axis])))
+          return this.rigidVelocityAt(body, point, shift);
       }
     }
     return undefined;
+  }
+
+  /** The velocity at a point of the periodic image of a body that `shift` carries to the body itself. */
+  rigidVelocityAt(body: number, point: readonly number[], shift?: ArrayLike<number>): number[] {
+    const { position } = this.bodies[body].pose;
+    const image = point.map((x, axis) => x + (shift?.[axis] ?? 0));
+    const [here, there] = [point, image].map((place) => this.ambientAt(place));
+    return rigidVelocity(
+      this.motions[body],
+      image.map((x, axis) => x - position[axis]),
+    ).map((rate, axis) => rate + (here[axis] - there[axis]));
+  }
+
+  ambientAt(point: ArrayLike<number>): number[] {
+    return this.ambient?.at(point) ?? this.space.periods.map(() => 0);
+  }
+
+  /** The pressure at a point on the surface of a body. */
+  surfacePressure(point: ArrayLike<number>): number {
+    const places = this.space.locate(point);
+    return this.fluidPressure(this.wetPlace(places) ?? places[0]);
   }
 
   /** The first of the places that has fluid in its cell. */
@@ -78,10 +107,12 @@ export class FlowFields {
     return places.find(({ cell }) => this.region.status[cell] !== SOLID);
   }
 
-  fluidVelocity(place: CellPoint): number[] {
-    const { element, velocityNodes, velocityCount, periods } = this.space;
-    return periods.map((_, axis) =>
-      interpolate(element.velocity, velocityNodes, place, this.velocity.subarray(axis * velocityCount)),
+  fluidVelocity(place: CellPoint, point: ArrayLike<number>): number[] {
+    const { element, velocityNodes, velocityCount } = this.space;
+    return this.ambientAt(point).map(
+      (carried, axis) =>
+        carried +
+        interpolate(element.velocity, velocityNodes, place, this.velocity.subarray(axis * velocityCount)),
     );
   }
 

@@ -4,9 +4,11 @@ import type { Mesh } from '../mesh/mesh.js';
 import type { Angular } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { checkVector, describePoint, invalid } from '../support/validate.js';
+import type { BodyResponse } from './body-results.js';
 import { type ExactSolution, type FlowErrors, flowErrors } from './flow-errors.js';
 import type { FlowFields } from './flow-fields.js';
 import type { Report } from './stokes-problem.js';
+import { type SurfaceTraction, surfaceTraction } from './surface-traction.js';
 
 /** A body in a flow. Angular quantities are numbers in 2D and arrays in 3D. */
 export interface BodyResult {
@@ -17,6 +19,8 @@ export interface BodyResult {
   /** What the fluid exerts on the body. The torque is about `position`. */
   readonly hydrodynamicForce: readonly number[];
   readonly hydrodynamicTorque: Angular;
+  /** The rows of the symmetric, traceless first moment of the traction about `position`. */
+  readonly stresslet: readonly (readonly number[])[];
 }
 
 const fieldsOfFlows = new WeakMap<Flow, FlowFields>();
@@ -35,7 +39,7 @@ export class Flow {
   readonly bodies: readonly BodyResult[];
   readonly report: Report;
 
-  constructor(fields: FlowFields, loads: readonly (readonly number[])[], report: Report) {
+  constructor(fields: FlowFields, responses: readonly BodyResponse[], report: Report) {
     const { dim, mesh } = fields.space;
     const angular = (rates: readonly number[]): Angular => (dim === 2 ? rates[2] : rates.slice(3));
     fieldsOfFlows.set(this, fields);
@@ -46,8 +50,9 @@ export class Flow {
       orientation: state.orientation,
       velocity: fields.motions[body].slice(0, dim),
       angularVelocity: angular(fields.motions[body]),
-      hydrodynamicForce: loads[body].slice(0, dim),
-      hydrodynamicTorque: angular(loads[body]),
+      hydrodynamicForce: responses[body].load.slice(0, dim),
+      hydrodynamicTorque: angular(responses[body].load),
+      stresslet: responses[body].stresslet,
     }));
   }
 
@@ -56,7 +61,7 @@ export class Flow {
     const fields = fieldsOf(this);
     const places = this.locate('velocityAt', point);
     const place = fields.wetPlace(places) ?? places[0];
-    return fields.bodyVelocity(place.cell, Array.from(point)) ?? fields.fluidVelocity(place);
+    return fields.bodyVelocity(place.cell, Array.from(point)) ?? fields.fluidVelocity(place, point);
   }
 
   /**
@@ -67,6 +72,13 @@ export class Flow {
     const fields = fieldsOf(this);
     const place = fields.wetPlace(this.locate('pressureAt', point));
     return place ? fields.fluidPressure(place) : Number.NaN;
+  }
+
+  /** The traction of the fluid on the body of the given index, facet by facet. */
+  traction(body: number): SurfaceTraction {
+    if (!Number.isInteger(body) || !this.bodies[body])
+      throw invalid('The argument of traction', `the index of one of the ${this.bodies.length} bodies`, body);
+    return surfaceTraction(fieldsOf(this), body);
   }
 
   /** The distance from an exact solution, over the true fluid. */

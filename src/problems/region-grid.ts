@@ -1,10 +1,11 @@
-import { type Bounds, boundsOf, diameterOf, measureFacets } from '../geometry/facets.js';
+import { type Bounds, boundsOf, diameterOf } from '../geometry/facets.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { type AxisPlan, gradedAxis } from '../mesh/graded-axis.js';
 import { type GridMesh, gridMesh } from '../mesh/grid.js';
 import { limitsOf, type Region } from '../mesh/region.js';
+import { lengthScale } from '../solid/body-geometry.js';
 import { type Gap, narrowGaps } from '../solid/gaps.js';
-import { checkApart, checkInside, placeSurface, poseOf } from '../solid/placement.js';
+import { checkApart, checkInside, placeSurface } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 
@@ -30,7 +31,7 @@ export interface Truncation {
 
 /** The grids of one region around given bodies, at any fineness. */
 export class RegionGrids {
-  /** d · volume / area of the smallest body. That is the radius of a sphere, and follows the thickness of others. */
+  /** The length scale of the smallest body. */
   readonly radius: number;
   private readonly dim: number;
   private readonly limits: Bounds & { periods: number[] };
@@ -43,7 +44,7 @@ export class RegionGrids {
 
   constructor(region: Region, dim: number, states: readonly RigidState[], truncation: Truncation) {
     const limits = limitsOf(region, dim);
-    const surfaces = states.map((body) => placeSurface(poseOf(body), tessellate(body.shape, dim, Infinity)));
+    const surfaces = states.map((body) => placeSurface(body, tessellate(body.shape, dim, Infinity)));
     for (const [index, { bounds }] of surfaces.entries())
       checkInside(`bodies[${index}]`, bounds, limits, limits.periods);
     if (states.length === 0 && !Number.isFinite(diameterOf(limits))) {
@@ -55,9 +56,7 @@ export class RegionGrids {
     this.dim = dim;
     this.limits = limits;
     this.bodies = states.length > 0 ? surfaces.map(({ bounds }) => bounds) : [limits];
-    this.radii = surfaces
-      .map(({ mesh }) => measureFacets(mesh))
-      .map(({ volume, area }) => (dim * volume) / area);
+    this.radii = surfaces.map(({ mesh }, body) => lengthScale(states[body], mesh));
     this.radius = this.radii.reduce((least, next) => Math.min(least, next), diameterOf(limits));
     const all = boundsOf(Float64Array.from(this.bodies.flatMap(({ min, max }) => [...min, ...max])), dim);
     this.extent = Math.max(...all.max.map((high, axis) => high - all.min[axis]));

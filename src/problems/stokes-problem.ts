@@ -3,9 +3,15 @@ import { resolutionWarnings } from '../coupling/resolution.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
 import { dimensionOf } from '../geometry/shapes.js';
-import type { Coupling } from '../methods/stokes-system.js';
-import { checkApart, placeSurface, poseOf } from '../solid/placement.js';
-import { type RigidBody, type RigidState, rigidBody, rigidState } from '../solid/rigid-body.js';
+import { COUPLINGS, type Coupling } from '../solid/body-geometry.js';
+import { checkApart, placeSurface } from '../solid/placement.js';
+import {
+  dimensionOfBody,
+  type RigidBody,
+  type RigidState,
+  rigidBody,
+  rigidState,
+} from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import type { ScalarField } from '../support/field.js';
 import { checkChoice, checkPositive, invalid } from '../support/validate.js';
@@ -23,7 +29,7 @@ export interface ProblemOptions extends ProgressOptions {
   bodies?: readonly RigidBody[];
   /** For a region, the size of the cells at the bodies. It overrides the region's own. */
   cellSize?: number;
-  /** Default `'sharp'`. */
+  /** Default `'sharp'`, but `'surface'` for markers and for curves in 3D. */
   coupling?: Coupling;
   solver?: SolverOptions;
 }
@@ -59,7 +65,6 @@ export interface Statement {
   readonly dim: number;
   readonly cellSize: number | undefined;
   readonly viscosity: Viscosity;
-  readonly coupling: Coupling;
   readonly states: readonly RigidState[];
 }
 
@@ -71,9 +76,9 @@ export interface CheckedProblem extends Statement {
 const FLOW_TRUNCATION = 1e-4;
 
 export function checkStatement(options: ProblemOptions): Statement {
-  const { domain, bodies = [], coupling = 'sharp' } = options;
+  const { domain, bodies = [], coupling } = options;
   const dimOfDomain = dimensionOfDomain(domain);
-  checkChoice('coupling', coupling, ['sharp', 'surface']);
+  if (coupling !== undefined) checkChoice('coupling', coupling, COUPLINGS);
   if (!Array.isArray(bodies)) throw invalid('bodies', 'an array, even for one body', bodies);
   const checked = Array.from(bodies as readonly RigidBody[], (body, index) => {
     if (body?.kind !== 'rigid') throw invalid(`bodies[${index}]`, 'the result of rigidBody({ shape })', body);
@@ -81,9 +86,11 @@ export function checkStatement(options: ProblemOptions): Statement {
     const { kind: _kind, ...given } = body;
     return rigidBody(given);
   });
-  const dim =
-    dimOfDomain ??
-    (checked.some(({ shape, position }) => (dimensionOf(shape) ?? position?.length) === 2) ? 2 : 3);
+  // An unbounded fluid exists only in 3D, where a mesh in the plane can be a plate.
+  const platesAllowed = coupling === 'surface' && domain.kind === 'region' && domain.shape === 'unbounded';
+  const isPlane = (body: RigidBody): boolean =>
+    (dimensionOfBody(body) ?? (platesAllowed ? 3 : dimensionOf(body.shape))) === 2;
+  const dim = dimOfDomain ?? (checked.some(isPlane) ? 2 : 3);
   if (options.cellSize !== undefined) checkPositive('cellSize', options.cellSize);
   if (domain.kind !== 'region' && options.cellSize !== undefined) {
     throw new InputError(
@@ -96,8 +103,7 @@ export function checkStatement(options: ProblemOptions): Statement {
     dim,
     cellSize: options.cellSize ?? (domain.kind === 'region' ? domain.cellSize : undefined),
     viscosity: viscosityOf(options.viscosity, dim),
-    coupling,
-    states: checked.map((body, index) => rigidState(`bodies[${index}]`, body, dim)),
+    states: checked.map((body, index) => rigidState(`bodies[${index}]`, body, dim, coupling)),
   };
 }
 
@@ -121,7 +127,7 @@ export async function immerseBodies(
   await monitor.report({ stage: 'setup', fraction: 0 });
   const facets = states.map((state, index) => bodyFacets(`bodies[${index}]`, space, state));
   checkApart(
-    facets.map((mesh, index) => placeSurface(poseOf(states[index]), mesh)),
+    facets.map((mesh, index) => placeSurface(states[index], mesh)),
     space.periods,
   );
   const bodies: ImmersedBody[] = [];

@@ -1,27 +1,40 @@
-import type { ImmersedBody } from '../coupling/immersed-body.js';
+import { displacesPressure, type ImmersedBody } from '../coupling/immersed-body.js';
 import { type SlipTerms, slipTerms } from '../coupling/slip.js';
-import { solidLoads } from '../coupling/solid-load.js';
+import { solidLoad } from '../coupling/solid-load.js';
+import { AmbientFlow, type AmbientOptions } from '../fluid/ambient-flow.js';
 import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
 import { addTractionLoad, checkNetFlux } from '../fluid/boundary-terms.js';
 import { type BackgroundPressure, backgroundPressure } from '../fluid/hydrostatics.js';
 import { addVolumeLoad } from '../fluid/load.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
+import { linearModeCount, rigidModeCount } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
+import { SparseMatrix } from '../linalg/sparse.js';
 import { checkHeld } from '../methods/null-modes.js';
 import { StokesSystem } from '../methods/stokes-system.js';
 import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
 import { rounded } from '../support/validate.js';
 import type { Monitor } from './progress.js';
-import { checkProblem, immerseBodies, PROBLEM_OPTIONS, type ProblemOptions } from './stokes-problem.js';
+import {
+  type CheckedProblem,
+  immerseBodies,
+  PROBLEM_OPTIONS,
+  type ProblemOptions,
+} from './stokes-problem.js';
 
-export interface StokesOptions extends ProblemOptions {
+/** What drives a flow, beside the bodies. */
+export interface Driving {
   /** A force per unit volume on the fluid. It must be defined a cell deep into the bodies too. */
   force?: VectorField;
   boundary?: BoundaryConditions;
+  /** A linear flow to which the rest is added. Boundary conditions and periodicity then apply to that rest. */
+  ambient?: AmbientOptions;
 }
 
-export const STOKES_OPTIONS = [...PROBLEM_OPTIONS, 'force', 'boundary'] as const;
+export interface StokesOptions extends ProblemOptions, Driving {}
+
+export const STOKES_OPTIONS = [...PROBLEM_OPTIONS, 'force', 'boundary', 'ambient'] as const;
 
 /** A mismatch of fluxes or forces above this share of the total is worth a warning. */
 export const NOTABLE_SHARE = 3e-3;
@@ -34,6 +47,11 @@ export interface StokesSetup {
   readonly solution: Float64Array;
   /** What was left out of the pressure. */
   readonly background: BackgroundPressure;
+  /** What was left out of the velocity and of the motions. */
+  readonly ambient: AmbientFlow | undefined;
+  /** For each body and linear motion, the work of the background pressure, less that of forces on fictitious fluid. */
+  readonly buoyancy: Float64Array;
+  readonly slips: ReadonlyMap<number, SlipTerms>;
   readonly warnings: string[];
 }
 
@@ -53,7 +71,7 @@ export function imbalance(system: StokesSystem, load: Float64Array): number[] {
 
 /**
  * Adds a force density to the load. With `hydrostatic`, its mean along the axes that are not periodic is left to a
- * background pressure instead, which buoys the bodies. Returns the gradient of that pressure.
+ * background pressure instead. Returns the gradient of that pressure.
  */
 function addForce(
   system: StokesSystem,
@@ -61,7 +79,7 @@ function addForce(
   hydrostatic: boolean,
   load: Float64Array,
 ): number[] {
-  const { space, bodies, coupling } = system.problem;
+  const { space } = system.problem;
   const volume = addVolumeLoad(system.region, force, load);
   const shares = imbalance(system, load);
   const gradient = netForce(system, load).map((net, axis) =>
@@ -71,12 +89,26 @@ function addForce(
   );
   const opposite = gradient.map((entry) => -entry);
   if (gradient.some(Boolean)) addVolumeLoad(system.region, () => opposite, load);
-  // With the surface coupling the rest of the force acts on the fictitious fluid too, which passes it on to the body.
-  const onBodies = coupling === 'sharp' ? gradient.some(Boolean) && (() => gradient) : force;
-  if (onBodies)
-    for (const [mode, share] of solidLoads(space, bodies, onBodies).entries())
-      load[system.layout.motion + mode] -= share;
   return gradient;
+}
+
+/** With the surface coupling the whole force acts on the fictitious fluid too, which passes it on to the body. */
+function buoyancyOf(
+  { problem }: StokesSystem,
+  force: VectorFunction | undefined,
+  gradient: readonly number[],
+): Float64Array {
+  const modes = linearModeCount(problem.space.dim);
+  const buoyancy = new Float64Array(modes * problem.bodies.length);
+  for (const [index, body] of problem.bodies.entries()) {
+    const density = displacesPressure(body) ? gradient.some(Boolean) && (() => gradient) : force;
+    if (density)
+      buoyancy.set(
+        solidLoad(problem.space, body, density).map((share) => -share),
+        index * modes,
+      );
+  }
+  return buoyancy;
 }
 
 /** The slip enters the constraint as ∫ m·u_slip, and with the sharp coupling the divergence as −∫ q u_slip·n. */
@@ -87,7 +119,7 @@ function addSlip(
   load: Float64Array,
 ): void {
   load.set(moments, layout.multiplier + layout.bodyMultipliers[index]);
-  if (problem.coupling !== 'sharp') return;
+  if (!displacesPressure(problem.bodies[index])) return;
   for (const { rows, columns, values } of problem.bodies[index].constraint.pressure) {
     for (let row = 0, at = 0; row < rows.length; row++) {
       for (let column = 0; column < columns.length; column++)
@@ -109,10 +141,7 @@ function addSlip(
 }
 
 /** The slip of each body that has one, and the flux that they emit together. */
-function slipsOf(
-  bodies: readonly ImmersedBody[],
-  coupling: string,
-): { slips: Map<number, SlipTerms>; emitted: number } {
+function slipsOf(bodies: readonly ImmersedBody[]): { slips: Map<number, SlipTerms>; emitted: number } {
   const slips = new Map<number, SlipTerms>();
   let emitted = 0;
   for (const [index, body] of bodies.entries()) {
@@ -120,9 +149,9 @@ function slipsOf(
     const terms = slipTerms(body, body.state.slip);
     slips.set(index, terms);
     // Less than this comes of the facets alone.
-    if (Math.abs(terms.outflow) <= NOTABLE_SHARE * terms.magnitude) continue;
+    if (!body.state.closed || Math.abs(terms.outflow) <= NOTABLE_SHARE * terms.magnitude) continue;
     emitted += terms.outflow;
-    if (coupling === 'sharp') continue;
+    if (body.state.coupling === 'sharp') continue;
     throw new InputError(
       'net-inflow',
       `The slip of bodies[${index}] has a net outflow of ${rounded(terms.outflow)}, which the fictitious fluid inside it cannot supply. Use the 'sharp' coupling.`,
@@ -131,20 +160,46 @@ function slipsOf(
   return { slips, emitted };
 }
 
-/** Checks a Stokes problem and discretises it. */
+function ambientOf(
+  { dim, viscosity }: CheckedProblem,
+  options: AmbientOptions | undefined,
+): AmbientFlow | undefined {
+  if (options === undefined) return undefined;
+  if (viscosity.constant) return new AmbientFlow(options, dim);
+  throw new InputError(
+    'invalid-value',
+    'ambient needs a constant viscosity, without which a linear flow is no solution. Give the flow as a boundary velocity.',
+  );
+}
+
+/** Relative to the ambient flow, the surface of each body strains in the opposite way. */
+function addStrain(system: StokesSystem, ambient: AmbientFlow, load: Float64Array): void {
+  const { workspace, layout } = system;
+  const { space, bodies } = system.problem;
+  const rows = new SparseMatrix(
+    workspace,
+    system.workOn(rigidModeCount(space.dim), linearModeCount(space.dim)),
+  );
+  const strains = workspace.float64(Float64Array.from(bodies.flatMap(() => ambient.strains)));
+  rows.addTransposedProduct(1, strains, load.subarray(layout.pressure));
+}
+
+/** Discretises a Stokes problem. */
 export async function setUpStokes(
   workspace: Workspace,
-  options: StokesOptions,
+  problem: CheckedProblem,
+  options: Driving,
   monitor: Monitor,
   { wholePressure = false } = {},
 ): Promise<StokesSetup> {
-  const { space, viscosity, coupling, states } = checkProblem(options);
+  const { space, viscosity, states } = problem;
+  const ambient = ambientOf(problem, options.ambient);
   const force = options.force === undefined ? undefined : vectorFunction('force', options.force, space.dim);
   const boundaries = conditionedBoundaries(space, options.boundary ?? {});
   const constraints = velocityConstraints(space, boundaries);
   checkHeld(space, boundaries, states);
   const { bodies, warnings } = await immerseBodies(space, states, monitor);
-  const { slips, emitted } = slipsOf(bodies, coupling);
+  const { slips, emitted } = slipsOf(bodies);
   const leak = checkNetFlux(space, boundaries, constraints.values, emitted);
   if (leak > NOTABLE_SHARE) {
     warnings.push(
@@ -152,21 +207,27 @@ export async function setUpStokes(
     );
   }
 
-  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies, coupling });
+  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies });
   const { motion } = system.layout;
   const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
+  const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
+  const buoyancy = buoyancyOf(system, force, gradient);
+  const modes = linearModeCount(space.dim);
   load.set(
-    states.flatMap((state) => state.load),
+    states.flatMap((state, body) => state.load.map((entry, mode) => entry + buoyancy[body * modes + mode])),
     motion,
   );
-  const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
   const background = wholePressure ? () => 0 : backgroundPressure(space, boundaries, gradient);
   addTractionLoad(space, boundaries, background, load);
   for (const [index, terms] of slips) addSlip(system, index, terms, load);
+  if (ambient) addStrain(system, ambient, load);
   solution.set(constraints.values);
   solution.set(
-    states.flatMap((state) => state.prescribed.map((rate) => rate ?? 0)),
+    states.flatMap(({ prescribed, position }) => {
+      const carried = ambient?.motionAt(position);
+      return prescribed.map((rate, mode) => (rate === undefined ? 0 : rate - (carried?.[mode] ?? 0)));
+    }),
     motion,
   );
-  return { system, load, solution, background, warnings };
+  return { system, load, solution, background, ambient, buoyancy, slips, warnings };
 }

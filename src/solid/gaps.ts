@@ -1,5 +1,5 @@
-import type { ClosedSurface } from '../geometry/closed-surface.js';
 import { type Bounds, measureFacets } from '../geometry/facets.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { meetingShifts } from './placement.js';
 
 /** The narrowest place between a body and a wall or another body. */
@@ -14,7 +14,7 @@ export interface Gap {
 
 function wallGaps(
   body: number,
-  { mesh, bounds }: ClosedSurface,
+  { mesh, bounds }: PlacedSurface,
   walls: Bounds,
   periods: readonly number[],
   widest: number,
@@ -49,8 +49,8 @@ function wallGaps(
 
 /** The shortest ray from a facet of `first`, along its normal, to `second` moved by `shift`. */
 function narrowest(
-  first: ClosedSurface,
-  second: ClosedSurface,
+  first: PlacedSurface,
+  second: PlacedSurface,
   shift: readonly number[],
   widest: number,
 ): Omit<Gap, 'bodies'> | undefined {
@@ -80,7 +80,7 @@ function narrowest(
 
 /** The gaps narrower than `widest` between bodies, their periodic images and the walls of a box. */
 export function narrowGaps(
-  surfaces: readonly ClosedSurface[],
+  surfaces: readonly PlacedSurface[],
   walls: Bounds,
   periods: readonly number[],
   widest: number,

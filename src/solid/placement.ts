@@ -1,31 +1,34 @@
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { wallsOf } from '../fem/walls.js';
-import { ClosedSurface } from '../geometry/closed-surface.js';
-import type { Bounds } from '../geometry/facets.js';
+import { type Bounds, diameterOf } from '../geometry/facets.js';
+import { PlacedSurface } from '../geometry/placed-surface.js';
 import { type Pose, placePoints, rotationMatrix } from '../geometry/pose.js';
 import { AXIS_NAMES } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { GeometryError } from '../support/errors.js';
 import { describePoint, rounded } from '../support/validate.js';
-import type { RigidState } from './rigid-body.js';
+import type { Kinematics, RigidState } from './rigid-body.js';
 
 /** Farther out, rounding would blur where a body lies in its cell. */
 const MOST_PERIODS_AWAY = 1e6;
 
-export function poseOf(body: RigidState): Pose {
+export function poseOf(body: Kinematics): Pose {
   return { position: body.position, rotation: rotationMatrix(body.orientation) };
 }
 
 /** Facets of the body's frame, placed in the domain. */
-export function placeSurface(pose: Pose, facets: Mesh): ClosedSurface {
-  return new ClosedSurface({ ...facets, coordinates: placePoints(pose, facets.coordinates) });
+export function placeSurface(body: RigidState, facets: Mesh): PlacedSurface {
+  return new PlacedSurface(
+    { ...facets, coordinates: placePoints(poseOf(body), facets.coordinates) },
+    body.closed,
+  );
 }
 
 /** Refuses a body that touches or crosses a wall. It may cross a periodic boundary. */
 export function checkInside(name: string, body: Bounds, domain: Bounds, periods: readonly number[]): void {
   for (const [axis, period] of periods.entries()) {
     const [low, high] = [domain.min[axis], domain.max[axis]];
-    const clearance = 1e-8 * (body.max[axis] - body.min[axis]);
+    const clearance = 1e-8 * diameterOf(body);
     const span = `spans ${AXIS_NAMES[axis]} = ${rounded(body.min[axis])} to ${rounded(body.max[axis])}`;
     if (period === 0 && (body.min[axis] < low + clearance || body.max[axis] > high - clearance)) {
       throw new GeometryError(
@@ -50,7 +53,7 @@ export function checkInside(name: string, body: Bounds, domain: Bounds, periods:
 }
 
 /** Refuses a body that reaches out of a mesh of any shape, or that covers part of its boundary. */
-export function checkClearOfWalls(name: string, body: ClosedSurface, space: TaylorHoodSpace): void {
+export function checkClearOfWalls(name: string, body: PlacedSurface, space: TaylorHoodSpace): void {
   const refuse = (point: ArrayLike<number>): never => {
     throw new GeometryError(
       'outside-domain',
@@ -92,8 +95,8 @@ export function meetingShifts(fixed: Bounds, moved: Bounds, periods: readonly nu
 
 /** A point of `second`, moved by `shift`, that lies on or in `first`. */
 function intrusion(
-  first: ClosedSurface,
-  second: ClosedSurface,
+  first: PlacedSurface,
+  second: PlacedSurface,
   shift: readonly number[],
 ): number[] | undefined {
   // Without contact, each connected part is wholly in or out.
@@ -105,7 +108,7 @@ function intrusion(
 }
 
 /** Refuses bodies that touch or overlap one another, or their own periodic images. */
-export function checkApart(surfaces: readonly ClosedSurface[], periods: readonly number[]): void {
+export function checkApart(surfaces: readonly PlacedSurface[], periods: readonly number[]): void {
   for (const [later, second] of surfaces.entries()) {
     for (let earlier = 0; earlier <= later; earlier++) {
       const first = surfaces[earlier];

@@ -1,14 +1,24 @@
 import { checkedShape, dimensionOf, type Shape } from '../geometry/shapes.js';
 import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
-import { checkFinite, checkOptions, checkVector, invalid, isList } from '../support/validate.js';
+import {
+  checkFinite,
+  checkOptions,
+  checkPositive,
+  checkVector,
+  invalid,
+  isList,
+} from '../support/validate.js';
+import { type BodyGeometry, bodyGeometry, type Coupling } from './body-geometry.js';
 
 /** An orientation, angular velocity or torque: a number in 2D, an array in 3D. */
 export type Angular = number | readonly number[];
 
 export interface RigidBodyOptions {
-  /** A built-in shape or a closed mesh. Its coordinates are the body's frame. */
+  /** A built-in shape, or a mesh of a solid, a surface, a curve or markers. Its coordinates are the body's frame. */
   shape: Shape;
+  /** Of each marker, or of a curve in 3D. */
+  radius?: number;
   /** Where the origin of that frame lies; torques and mobilities refer to it. Default: the origin. */
   position?: readonly number[];
   /** An angle in radians in 2D; in 3D a quaternion, scalar first, which is normalised. */
@@ -29,9 +39,8 @@ export interface RigidBody extends Readonly<RigidBodyOptions> {
   readonly kind: 'rigid';
 }
 
-/** A body in a problem of known dimension, with its defaults filled in. Motions and loads list translations first. */
-export interface RigidState {
-  readonly shape: Shape;
+/** Where a body is and how it moves, with the defaults filled in. Motions and loads list translations first. */
+export interface Kinematics {
   readonly position: readonly number[];
   readonly orientation: Angular;
   /** For each rigid motion, its prescribed rate, or undefined if it is free. */
@@ -39,6 +48,9 @@ export interface RigidState {
   readonly load: readonly number[];
   readonly slip?: VectorFunction;
 }
+
+/** A body in a problem of known dimension. */
+export type RigidState = Kinematics & BodyGeometry;
 
 function checkAngular(name: string, value: Angular, dim: number): number[] {
   if (dim === 3) return checkVector(name, value, 3);
@@ -55,21 +67,12 @@ function checkOrientation(name: string, value: Angular | undefined, dim: number)
 }
 
 /** Checks a body against the dimension of its problem. `name` is how messages refer to it. */
-export function rigidState(name: string, body: RigidBodyOptions, dim: number): RigidState {
-  const shapeDim = dimensionOf(body.shape) ?? dim;
-  if (shapeDim !== dim) {
-    const remedy = dim === 2 ? 'disk or ellipse' : 'sphere or ellipsoid';
-    throw new InputError(
-      'invalid-value',
-      `${name} has a ${shapeDim}D shape, but the domain is ${dim}D. Use a ${dim}D shape, such as ${remedy}.`,
-    );
-  }
+export function kinematics(name: string, body: Omit<RigidBodyOptions, 'shape'>, dim: number): Kinematics {
   const { position, velocity, angularVelocity, force, torque } = body;
   const zeros = (count: number): number[] => Array<number>(count).fill(0);
   const free = (count: number): undefined[] => Array<undefined>(count).fill(undefined);
   const rotations = dim === 2 ? 1 : 3;
   return {
-    shape: body.shape,
     slip: body.slip === undefined ? undefined : vectorFunction(`${name}: slip`, body.slip, dim),
     position: position === undefined ? zeros(dim) : checkVector(`${name}: position`, position, dim),
     orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
@@ -86,10 +89,43 @@ export function rigidState(name: string, body: RigidBodyOptions, dim: number): R
   };
 }
 
+export function rigidState(
+  name: string,
+  body: RigidBodyOptions,
+  dim: number,
+  coupling?: Coupling,
+): RigidState {
+  const geometry = bodyGeometry(name, body, dim, coupling);
+  if (body.slip !== undefined && (coupling === 'volume' || coupling === 'stress')) {
+    throw new InputError(
+      'invalid-value',
+      `${name} has a slip, but the '${coupling}' coupling holds the fluid just inside its surface rigid. Use 'sharp' or 'surface'.`,
+    );
+  }
+  return { ...geometry, ...kinematics(name, body, dim) };
+}
+
+/** The dimension of a body, unless it serves in both. A mesh in the plane may also be a flat body in 3D. */
+export function dimensionOfBody({
+  shape,
+  position,
+  velocity,
+  force,
+  orientation,
+}: RigidBodyOptions): number | undefined {
+  const own = dimensionOf(shape);
+  if (own !== undefined && !(shape.kind === 'mesh' && own === 2)) return own;
+  return (
+    (position ?? velocity ?? force)?.length ??
+    (orientation === undefined ? undefined : isList(orientation) ? 3 : 2)
+  );
+}
+
 /** A rigid body. It is free unless it is given `velocity` or `angularVelocity`; each can be given alone. */
 export function rigidBody(options: RigidBodyOptions): RigidBody {
   checkOptions('rigidBody', options, [
     'shape',
+    'radius',
     'position',
     'orientation',
     'velocity',
@@ -110,8 +146,9 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
       `rigidBody was given both ${motion} and ${load}, but a load has no effect on a prescribed motion. Give one of them.`,
     );
   }
-  const dim = dimensionOf(shape) ?? (options.position ?? options.velocity ?? options.force)?.length;
-  if (dim === 2 || dim === 3) rigidState('rigidBody', options, dim);
+  if (options.radius !== undefined) checkPositive('rigidBody: radius', options.radius);
+  const dim = dimensionOfBody({ ...options, shape });
+  if (dim === 2 || dim === 3) kinematics('rigidBody', options, dim);
   // Copies, so that arrays reused in a loop do not change bodies already made.
   const copies = Object.entries(options).map(([key, value]) => [
     key,

@@ -1,6 +1,5 @@
-import { disk, sphere } from '../geometry/shapes.js';
 import { AXIS_NAMES } from '../mesh/grid.js';
-import { type Angular, rigidState } from '../solid/rigid-body.js';
+import { type Angular, kinematics } from '../solid/rigid-body.js';
 import { checkOptions, checkPositive, invalid } from '../support/validate.js';
 import { unforced } from './exact-flows.js';
 import type { ManufacturedSolution } from './manufactured.js';
@@ -66,11 +65,7 @@ function bodyFlow(owner: string, dim: number, options: BodyFlowOptions): BodyFlo
   // The gap enters the drag as its cube, by cancellation, so a thinner one would leave few digits.
   if (typeof containerRadius !== 'number' || !(containerRadius >= 1.01 * radius))
     throw invalid(`${owner}: containerRadius`, `at least 1.01 times the radius, ${radius}`, containerRadius);
-  const { position, prescribed } = rigidState(
-    owner,
-    { ...options, shape: (dim === 2 ? disk : sphere)({ radius }) },
-    dim,
-  );
+  const { position, prescribed } = kinematics(owner, options, dim);
   const motion = prescribed.map((rate) => rate ?? 0);
   const [velocity, spin] = [motion.slice(0, dim), motion.slice(dim)];
   const [wx, wy, wz] = dim === 2 ? [0, 0, ...spin] : spin;

@@ -1,7 +1,6 @@
 import { placePoints, rigidVelocity } from '../geometry/pose.js';
-import { disk, sphere } from '../geometry/shapes.js';
 import { poseOf } from '../solid/placement.js';
-import { type RigidBodyOptions, rigidState } from '../solid/rigid-body.js';
+import { kinematics, type RigidBodyOptions } from '../solid/rigid-body.js';
 import { type VectorField, vectorFunction } from '../support/field.js';
 import { checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
 import { checkDivergence } from './check-divergence.js';
@@ -95,7 +94,7 @@ function tractionField(
 /** Rᵀ (u(position + R X) − U − Ω × R X) at the point X of the body's frame. */
 function slipField(velocity: ExactField<number[]>, body: BodyMotion, dim: number): ExactField<number[]> {
   checkOptions('slip', body, ['position', 'orientation', 'velocity', 'angularVelocity']);
-  const state = rigidState('slip', { ...body, shape: (dim === 2 ? disk : sphere)({ radius: 1 }) }, dim);
+  const state = kinematics('slip', body, dim);
   const { position, rotation } = poseOf(state);
   const turn = { position: position.map(() => 0), rotation };
   const motion = state.prescribed.map((rate) => rate ?? 0);

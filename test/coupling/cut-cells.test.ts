@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { cuboid, gridMesh, rigidBody, sphere } from 'immersa';
 import { expect, test } from 'vitest';
 import { bodyFacets, immerse } from '../../src/coupling/immersed-body.js';
-import { solidLoads } from '../../src/coupling/solid-load.js';
+import { solidLoad } from '../../src/coupling/solid-load.js';
 import { GridSpace } from '../../src/fem/grid-space.js';
 import { cubeRule } from '../../src/fem/quadrature.js';
 import { FluidRegion } from '../../src/fluid/fluid-region.js';
@@ -39,7 +39,7 @@ test.each([2, 3])('cut weights in %iD integrate quartics exactly over a block in
           sum + volume * weight * field([...points.subarray(dim * point, dim * (point + 1))]),
         0,
       );
-      const [integral] = solidLoads(space, [body], (point) => point.map(() => field(point)));
+      const [integral] = solidLoad(space, body, (point) => point.map(() => field(point)));
       expect(Math.abs(integral - exact)).toBeLessThan(1e-10 * (1 + Math.abs(exact)));
     }),
     // The examples put faces on grid planes, and then a hair off them.

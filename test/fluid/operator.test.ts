@@ -32,6 +32,7 @@ function systemOf(workspace, dim, { boundary = {}, periodic, coupling = 'sharp',
     'body',
     rigidBody({ shape, orientation: dim === 2 ? 0.4 : [1, 0.2, 0.3, 0.1] }),
     dim,
+    coupling,
   );
   const bodies = withBody ? [immerse('body', space, state, bodyFacets('body', space, state))] : [];
   const boundaries = conditionedBoundaries(space, boundary);
@@ -42,7 +43,6 @@ function systemOf(workspace, dim, { boundary = {}, periodic, coupling = 'sharp',
     boundaries,
     constraints,
     bodies,
-    coupling,
   });
 }
 

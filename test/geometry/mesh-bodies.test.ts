@@ -6,10 +6,16 @@ import { tessellate } from '../../src/geometry/tessellate.js';
 import { boundaryMesh } from '../../src/mesh/cell-sides.js';
 import { CELL_SHAPES } from '../../src/mesh/cell-types.js';
 import { orientSurface } from '../../src/mesh/orient.js';
+import { rigidState } from '../../src/solid/rigid-body.js';
 import { block, cellsOf, FILLING_TYPES, mirrored, toBall } from '../mesh/samples.js';
 import { refusal } from '../mesh/surfaces.js';
 
-const facetsOf = (mesh, edge = Infinity) => tessellate(rigidBody({ shape: mesh }).shape, mesh.spaceDim, edge);
+const facetsOf = (mesh, edge = Infinity) =>
+  tessellate(
+    rigidState('body', rigidBody({ shape: mesh }), mesh.spaceDim, 'sharp').shape,
+    mesh.spaceDim,
+    edge,
+  );
 
 describe.each(FILLING_TYPES)('a body of %s', (cellType) => {
   const { dim, simplex } = CELL_SHAPES[cellType];
@@ -62,7 +68,7 @@ test.each(['tri6', 'tet10', 'hex27'])('curved facets of %s shrink with the cells
 
 test('a curve in space, and cells listed twice, bound no body', () => {
   const rim = boundaryMesh(block('tri3', 1, ([x, y]) => [x, y, x * y]));
-  expect(() => facetsOf(rim)).toThrow(refusal('invalid-surface', /enclose nothing/));
+  expect(() => facetsOf(rim)).toThrow(refusal('invalid-surface', /encloses nothing/));
   const square = block('quad4', 1);
   expect(() => facetsOf({ ...square, cells: [...square.cells, ...square.cells] })).toThrow(
     refusal('invalid-surface', /listed twice/),

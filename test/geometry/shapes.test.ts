@@ -1,8 +1,8 @@
 import { capsule, cuboid, disk, ellipse, ellipsoid, sphere } from 'immersa';
 import { expect, test } from 'vitest';
-import { ClosedSurface } from '../../src/geometry/closed-surface.js';
 import { measureFacets } from '../../src/geometry/facets.js';
 import { PointPartition } from '../../src/geometry/partition.js';
+import { PlacedSurface } from '../../src/geometry/placed-surface.js';
 import { placePoints, rigidVelocity, rotationMatrix } from '../../src/geometry/pose.js';
 import { splitFacets } from '../../src/geometry/split-facets.js';
 import { tessellate } from '../../src/geometry/tessellate.js';
@@ -36,7 +36,7 @@ test('splitting facets keeps the shape and bounds their size', () => {
 
 test.each([2, 3])('the inside test in %iD agrees with the equation of an ellipsoid', (dim) => {
   const semiAxes = [2, 1, 0.7].slice(0, dim);
-  const surface = new ClosedSurface(tessellate({ kind: 'ellipsoid', semiAxes }, dim, Infinity));
+  const surface = new PlacedSurface(tessellate({ kind: 'ellipsoid', semiAxes }, dim, Infinity));
   const random = randomStream(dim);
   const points = [
     semiAxes.map(() => 0),

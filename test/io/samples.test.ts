@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import fc from 'fast-check';
-import { ImmersaError, readMesh, rigidBody } from 'immersa';
+import { ImmersaError, mobility, readMesh, rigidBody, unbounded } from 'immersa';
 import { expect, test } from 'vitest';
 import { checkedMesh } from '../../src/mesh/checked-mesh.js';
 import { orientCells } from '../../src/mesh/orient-cells.js';
@@ -42,7 +42,9 @@ const REFUSALS = {
 };
 
 test.each(Object.keys(expected).filter((name) => expected[name].refuse))('%s is refused', async (name) => {
-  const body = readMesh(sample(name)).then((shape) => rigidBody({ shape }));
+  const body = readMesh(sample(name)).then((shape) =>
+    mobility({ domain: unbounded(), viscosity: 1, bodies: [rigidBody({ shape })] }),
+  );
   await expect(body).rejects.toEqual(REFUSALS[expected[name].refuse]);
 });
 

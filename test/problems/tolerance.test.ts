@@ -13,6 +13,7 @@ import {
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { extrapolate } from '../../src/problems/extrapolation.js';
+import { mobilityDistance } from '../../src/problems/mobility.js';
 
 const { PI } = Math;
 const unitDisk = (position) => rigidBody({ shape: disk({ radius: 1 }), position });
@@ -93,11 +94,11 @@ test('a tolerance out of reach of the memory gives what was reached, and says so
 test.each([1.3, 2, 3.7])('extrapolation recovers a limit approached at order %d', (order) => {
   const levels = [1 / 2, 1 / 3, 1 / 4].map((cellSize) => ({
     cellSize,
-    mobility: Matrix.diag([1 + 1e-3 * cellSize ** order, 5]),
+    values: Matrix.diag([1 + 1e-3 * cellSize ** order, 5]),
   }));
-  const result = extrapolate(levels);
+  const result = extrapolate(levels, mobilityDistance);
   expect(result.order).toBeCloseTo(order, 2);
-  expect(result.mobility.get(0, 0)).toBeCloseTo(1, 6);
+  expect(result.values.get(0, 0)).toBeCloseTo(1, 6);
   expect(result.errorEstimate).toBeGreaterThan(0.99e-3 / 4 ** order);
 });
 

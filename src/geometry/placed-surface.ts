@@ -12,22 +12,25 @@ const RAYS = [
 /** Segments that pass this close to the rim of a facet, as a share of its size, count as touching it. */
 const RIM = 1e-9;
 
-/** Closed, outward-facing facets in the domain's frame, with tests for points and other surfaces. */
-export class ClosedSurface {
+/** The facets of a body or of the walls, with tests for points and other surfaces. */
+export class PlacedSurface {
   readonly mesh: Mesh;
   readonly bounds: Bounds;
-  private tree: BoxTree | undefined;
+  /** Whether the facets enclose a solid. If not, no point is inside. */
+  readonly closed: boolean;
+  private boxes: BoxTree | undefined;
   /** Results of `cross`. */
   private along = 0;
   private fromRim = 0;
 
-  constructor(mesh: Mesh) {
+  constructor(mesh: Mesh, closed = true) {
+    this.closed = closed;
     this.mesh = mesh;
     this.bounds = boundsOf(mesh.coordinates, mesh.spaceDim);
   }
 
   contains(point: readonly number[]): boolean {
-    if (!this.nearBounds(point, point)) return false;
+    if (!this.closed || !this.nearBounds(point, point)) return false;
     const reach = 2 * diameterOf(this.bounds);
     let crossings = 0;
     for (const ray of RAYS) {
@@ -61,7 +64,7 @@ export class ClosedSurface {
   }
 
   /** A point at which an edge of `other`, moved by `shift`, touches this surface. */
-  contactWith(other: ClosedSurface, shift: readonly number[]): number[] | undefined {
+  contactWith(other: PlacedSurface, shift: readonly number[]): number[] | undefined {
     const { spaceDim: dim, coordinates, cells } = other.mesh;
     const from = [...shift];
     const to = [...shift];
@@ -89,6 +92,17 @@ export class ClosedSurface {
     return nearest * reach;
   }
 
+  /** The facet whose middle is nearest. */
+  nearestFacet(point: ArrayLike<number>): number {
+    return this.tree.nearest(point).item;
+  }
+
+  private get tree(): BoxTree {
+    const { spaceDim: dim, coordinates, cells } = this.mesh;
+    this.boxes ??= new BoxTree(dim, cellBoxes(dim, coordinates, cells, dim));
+    return this.boxes;
+  }
+
   private nearBounds(from: readonly number[], to: readonly number[]): boolean {
     const { min, max } = this.bounds;
     for (let axis = 0; axis < min.length; axis++) {
@@ -99,8 +113,6 @@ export class ClosedSurface {
   }
 
   private someCrossing(from: readonly number[], to: readonly number[], visit: () => boolean): boolean {
-    const { spaceDim: dim, coordinates, cells } = this.mesh;
-    this.tree ??= new BoxTree(dim, cellBoxes(dim, coordinates, cells, dim));
     return this.tree.some(from, to, (facet) => {
       this.cross(facet, from, to);
       return this.fromRim >= -RIM && this.along >= -1e-12 && this.along <= 1 + 1e-12 && visit();

@@ -1,0 +1,71 @@
+import { facetMesh, type Mesh } from '../mesh/mesh.js';
+import { straightFacets } from '../mesh/straight-facets.js';
+import { BoxTree, cellBoxes } from './box-tree.js';
+
+// A point has no drag, and neither has a line in space. So a marker stands for a small sphere or circle, and a
+// curve for a tube, both with fluid inside.
+
+export interface Markers {
+  readonly kind: 'markers';
+  readonly centres: Float64Array;
+  readonly radii: Float64Array;
+}
+
+const TUBE_SIDES = 12;
+
+/** The median distance from a point to the nearest other one that does not coincide with it. */
+export function medianSpacing(dim: number, points: Float64Array): number {
+  const numbers = new Int32Array(points.length / dim).map((_, point) => point);
+  const tree = new BoxTree(dim, cellBoxes(dim, points, numbers, 1));
+  const spacings = Float64Array.from(
+    numbers,
+    (point) => tree.nearest(points.subarray(dim * point, dim * (point + 1)), true).distance,
+  );
+  return spacings.sort()[spacings.length >> 1];
+}
+
+/** A copy of the unit `shell` about each marker in turn. */
+export function markerFacets({ centres, radii }: Markers, shell: Mesh): Mesh {
+  const { spaceDim: dim, coordinates, cells } = shell;
+  return facetMesh(
+    dim,
+    new Float64Array(radii.length * coordinates.length).map((_, at) => {
+      const marker = Math.floor(at / coordinates.length);
+      return centres[dim * marker + (at % dim)] + radii[marker] * coordinates[at % coordinates.length];
+    }),
+    new Int32Array(radii.length * cells.length).map(
+      (_, at) => (Math.floor(at / cells.length) * coordinates.length) / dim + cells[at % cells.length],
+    ),
+  );
+}
+
+function cross([ax, ay, az]: readonly number[], [bx, by, bz]: readonly number[]): number[] {
+  const product = [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
+  return product.map((entry) => entry / Math.hypot(...product));
+}
+
+/** An open prism about each straight piece of a curve in space. They need not join, since they hold nothing in. */
+export function tubeAround(curve: Mesh, radius: number): Mesh {
+  const { coordinates: nodes, cells: segments } = straightFacets(curve);
+  // The sides straddle the circle.
+  const reach = radius / (1 - (Math.PI / TUBE_SIDES) ** 2 / 3);
+  const coordinates: number[] = [];
+  const cells: number[] = [];
+  for (let at = 0; at < segments.length; at += 2) {
+    const ends = [segments[at], segments[at + 1]].map((node) => [...nodes.subarray(3 * node, 3 * node + 3)]);
+    const along = ends[1].map((x, axis) => x - ends[0][axis]);
+    if (!along.some(Boolean)) continue;
+    const least = along.map(Math.abs).indexOf(Math.min(...along.map(Math.abs)));
+    const first = cross(along, [0, 0, 0].with(least, 1));
+    const second = cross(along, first);
+    const start = coordinates.length / 3;
+    for (let side = 0; side < TUBE_SIDES; side++) {
+      const angle = (2 * Math.PI * side) / TUBE_SIDES;
+      const offset = first.map((x, axis) => reach * (x * Math.cos(angle) + second[axis] * Math.sin(angle)));
+      for (const end of ends) coordinates.push(...end.map((x, axis) => x + offset[axis]));
+      const [here, next] = [start + 2 * side, start + 2 * ((side + 1) % TUBE_SIDES)];
+      cells.push(here, next, next + 1, here, next + 1, here + 1);
+    }
+  }
+  return facetMesh(3, Float64Array.from(coordinates), Int32Array.from(cells));
+}
