@@ -1,9 +1,15 @@
 import type { GroupInfo, MeshInfo } from '../io/mesh-info.js';
+import type { PointsInfo, PosesInfo, Spread } from '../io/point-info.js';
 
 const DIGITS = 7;
 const MEASURES = ['', 'length', 'area', 'volume'];
 
 const shown = (value: number): string => String(Number(value.toPrecision(DIGITS)));
+
+/** Coordinates that are round-off beside `size` are shown as 0. */
+function shownPoint(point: readonly number[], size: number): string {
+  return `(${point.map((value) => shown(Math.abs(value) < 1e-12 * size ? 0 : value)).join(', ')})`;
+}
 
 function aligned(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, column) =>
@@ -23,8 +29,6 @@ function groupRow({ name, tag, dim, count, measure }: GroupInfo): string[] {
 /** The facts of a mesh, to be read by a person. */
 export function infoText(info: MeshInfo): string {
   const { dim, spaceDim, measure, enclosed, groups } = info;
-  const roundOff = 1e-12 * measure ** (1 / dim);
-  const centroid = info.centroid.map((value) => shown(Math.abs(value) < roundOff ? 0 : value));
   const facts = [
     [
       'cells',
@@ -33,7 +37,7 @@ export function infoText(info: MeshInfo): string {
     ['nodes', String(info.nodes)],
     ['dimension', `${dim}, in ${spaceDim}D`],
     [MEASURES[dim], shown(measure)],
-    ['centroid', `(${centroid.join(', ')})`],
+    ['centroid', shownPoint(info.centroid, measure ** (1 / dim))],
   ];
   if (dim === spaceDim - 1) {
     facts.push([
@@ -45,4 +49,22 @@ export function infoText(info: MeshInfo): string {
   if (info.reversed > 0) facts.push(['cells turned round', String(info.reversed)]);
   if (groups.length === 0) return aligned([...facts, ['groups', 'none']]);
   return `${aligned(facts)}\n${aligned([['group', 'tag', 'dim', 'count', 'measure'], ...groups.map(groupRow)])}`;
+}
+
+function spreadRows({ centroid, bounds: { min, max } }: Spread): string[][] {
+  const size = Math.max(...max.map((high, axis) => high - min[axis]));
+  return [
+    ['centroid', shownPoint(centroid, size)],
+    ['bounds', `${shownPoint(min, size)} to ${shownPoint(max, size)}`],
+  ];
+}
+
+export function pointsText(info: PointsInfo): string {
+  const { points, spaceDim, radii } = info;
+  const range = radii ? [...new Set([radii.min, radii.max].map(shown))].join(' to ') : 'not given';
+  return aligned([['points', `${points}, in ${spaceDim}D`], ...spreadRows(info), ['radius', range]]);
+}
+
+export function posesText(info: PosesInfo): string {
+  return aligned([['bodies', String(info.bodies)], ...spreadRows(info)]);
 }

@@ -5,10 +5,10 @@ import { GrowingArray } from '../support/growing-array.js';
 import { weldedContents } from './facet-soup.js';
 import type { FileContents } from './file-contents.js';
 import { malformed, unsupported } from './file-faults.js';
-import { Scanner } from './scanner.js';
+import { LineScanner } from './line-scanner.js';
 import { asUtf8 } from './text.js';
 
-const [LINE_FEED, RETURN, SPACE, HASH, BACKSLASH] = Buffer.from('\n\r #\\');
+const [SPACE, BACKSLASH] = Buffer.from(' \\');
 const VERTEX_REFERENCE = /^[-+]?\d+(?=\/|$)/;
 
 /** Faces or polylines: their vertices in turn, and where each ends in that list. */
@@ -25,47 +25,22 @@ class Chains {
   }
 }
 
-/** A text in which each statement has one line. */
-class ObjScanner extends Scanner {
-  private readonly original: Buffer;
-
-  /** Comments and continuations become spaces, so that every word keeps its place. */
-  constructor(original: Buffer, name: string) {
-    super(Buffer.from(original), name);
-    this.original = original;
-    const { bytes } = this;
-    for (let at = bytes.indexOf(HASH); at >= 0; at = bytes.indexOf(HASH, this.offset)) {
-      this.offset = at;
-      bytes.fill(SPACE, at, this.skipLine());
-    }
-    for (let at = bytes.indexOf(BACKSLASH); at >= 0; at = bytes.indexOf(BACKSLASH, at + 1)) {
-      this.offset = at + 1;
-      if (this.lineGoesOn()) continue;
-      this.skipLine();
-      bytes.fill(SPACE, at, this.offset);
-    }
-    this.offset = 0;
+/** A backslash at the end of a line continues it. Both become spaces. */
+function joinContinuedLines(scanner: LineScanner): void {
+  const { bytes } = scanner;
+  for (let at = bytes.indexOf(BACKSLASH); at >= 0; at = bytes.indexOf(BACKSLASH, at + 1)) {
+    scanner.offset = at + 1;
+    if (scanner.lineGoesOn()) continue;
+    scanner.skipLine();
+    bytes.fill(SPACE, at, scanner.offset);
   }
-
-  /** Moves to the next word of this line, and tells whether there is one. */
-  lineGoesOn(): boolean {
-    const { bytes } = this;
-    for (; this.offset < bytes.length; this.offset++) {
-      const byte = bytes[this.offset];
-      if (byte > SPACE) return true;
-      if (byte === LINE_FEED || byte === RETURN) break;
-    }
-    return false;
-  }
-
-  protected override textBefore(offset: number): string {
-    return this.original.toString('latin1', 0, offset);
-  }
+  scanner.offset = 0;
 }
 
 /** The faces of a Wavefront file as triangles, or its polylines as segments if it has no faces. */
 export function parseObj(bytes: Uint8Array, name: string): FileContents {
-  const scanner = new ObjScanner(asUtf8(bytes), name);
+  const scanner = new LineScanner(asUtf8(bytes), name, '#');
+  joinContinuedLines(scanner);
   const coordinates = new GrowingArray(Float64Array);
   const [faces, polylines] = [new Chains(), new Chains()];
   while (scanner.skipSpace()) {
@@ -95,7 +70,7 @@ export function parseObj(bytes: Uint8Array, name: string): FileContents {
 }
 
 /** A weight or a colour may follow the coordinates. */
-function readVertex(scanner: ObjScanner, coordinates: GrowingArray<Float64Array>): void {
+function readVertex(scanner: LineScanner, coordinates: GrowingArray<Float64Array>): void {
   for (let axis = 0; axis < 3; axis++) {
     if (!scanner.lineGoesOn()) throw scanner.fault(`a vertex has ${axis} coordinates. Give x, y and z.`);
     coordinates.push(scanner.real());
@@ -104,7 +79,7 @@ function readVertex(scanner: ObjScanner, coordinates: GrowingArray<Float64Array>
 
 /** Vertices count from 1, or backward from the latest if negative. Their textures and normals are ignored. */
 function readChain(
-  scanner: ObjScanner,
+  scanner: LineScanner,
   { vertices, ends }: Chains,
   least: number,
   vertexCount: number,

@@ -19,7 +19,7 @@ export async function checkFile(path: string, name = path): Promise<void> {
   const status = await stat(path).catch((error: unknown) => rethrow(name, error));
   if (!status.isFile()) {
     const kind = status.isDirectory() ? 'a directory' : 'a pipe or a device';
-    throw unreadable(name, `it is ${kind}. Give the path of a mesh file.`);
+    throw unreadable(name, `it is ${kind}. Give the path of a file.`);
   }
   if (status.size === 0) throw new FileError('truncated', `'${name}' is empty. Copy or export it again.`);
   if (status.size > MAX_MESH_FILE_BYTES) {

@@ -13,7 +13,9 @@ import { localPath } from './local-path.js';
 import { parseMsh } from './msh.js';
 import { parseObj } from './obj.js';
 import { checkFile, readBytes, unreadable } from './read-file.js';
+import { namesPoses } from './read-poses.js';
 import { parseStl } from './stl.js';
+import { parseVertex } from './vertex.js';
 import { parseVtu } from './vtu.js';
 
 export interface ReadMeshOptions extends GmshOptions, ProgressOptions {
@@ -21,20 +23,21 @@ export interface ReadMeshOptions extends GmshOptions, ProgressOptions {
   periodic?: readonly boolean[];
 }
 
-const PARSERS = new Map<string, (bytes: Uint8Array, name: string) => FileContents>([
+const PARSERS = new Map<string, (bytes: Uint8Array, name: string) => FileContents | Mesh>([
   ['.msh', parseMsh],
   ['.msh2', parseMsh],
   ['.msh4', parseMsh],
   ['.vtu', parseVtu],
   ['.stl', (bytes, name) => weldedContents(parseStl(bytes, name), name)],
   ['.obj', parseObj],
+  ['.vertex', parseVertex],
 ]);
 const MESHED_BY_GMSH = ['.geo', '.step', '.stp'];
 
 /**
- * Reads an MSH, VTU, STL or OBJ file of up to 256 MiB, given as a path or a `file:` URL. The cells are its
- * elements of highest dimension, turned to have positive Jacobians or to face outward. A STEP file is meshed by
- * the `gmsh` program, and so is a `.geo` file, which is a script that can run any command.
+ * Reads an MSH, VTU, STL, OBJ or `.vertex` file of up to 256 MiB, given as a path or a `file:` URL. The cells are
+ * its elements of highest dimension, turned to have positive Jacobians or to face outward. A STEP file is meshed
+ * by the `gmsh` program, and so is a `.geo` file, which is a script that can run any command.
  */
 export async function readMesh(path: string | URL, options: ReadMeshOptions = {}): Promise<Mesh> {
   const { mesh } = await readMeshFile(path, options);
@@ -56,12 +59,12 @@ export async function readMeshFile(path: string | URL, options: ReadMeshOptions 
   await monitor.report({ stage: 'setup', fraction: 0 });
   const contents = await readContents(name, options);
   await monitor.report({ stage: 'setup', fraction: 0.5 });
-  const file = assembleMesh(contents, name);
+  const file = 'kind' in contents ? { mesh: contents, reversed: 0 } : assembleMesh(contents, name);
   await monitor.report({ stage: 'done', fraction: 1 });
   return file;
 }
 
-async function readContents(name: string, options: ReadMeshOptions): Promise<FileContents> {
+async function readContents(name: string, options: ReadMeshOptions): Promise<FileContents | Mesh> {
   await checkFile(name);
   const extension = extname(name).toLowerCase();
   if (MESHED_BY_GMSH.includes(extension)) {
@@ -75,6 +78,12 @@ async function readContents(name: string, options: ReadMeshOptions): Promise<Fil
         'Gmsh made no cells of it. Check its curves, surfaces and volumes, and its physical groups.',
       );
     });
+  }
+  if (namesPoses(name)) {
+    throw new FileError(
+      'unsupported-format',
+      `'${name}' holds the poses of bodies, not a shape. Give it to readPoses, or to the command as --clones.`,
+    );
   }
   const parse = PARSERS.get(extension);
   if (!parse) {

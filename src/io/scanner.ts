@@ -17,6 +17,8 @@ export class Scanner {
   offset: number;
   /** Where the latest word started, which is the place that an error names. */
   protected start = 0;
+  /** What an error advises for an unexpected word. */
+  protected readonly remedy: string = 'Correct it, or export the mesh again.';
   private sawPoint = false;
   private sawComma = false;
 
@@ -97,8 +99,7 @@ export class Scanner {
     this.offset = this.start;
     const word = this.word();
     return this.fault(
-      `expected ${expectation}, but found ${word === '' ? 'nothing' : quoted(word)}. ` +
-        'Correct it, or export the mesh again.',
+      `expected ${expectation}, but found ${word === '' ? 'nothing' : quoted(word)}. ${this.remedy}`,
     );
   }
 

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { checkedMesh } from '../../src/mesh/checked-mesh.js';
 import { orientCells } from '../../src/mesh/orient-cells.js';
 import { refusal } from '../mesh/surfaces.js';
+import { damaged, SAVED_AS } from './alterations.js';
 import { expected, infoOf, sample, sampleText, written } from './files.js';
 
 const near = (value, allowed) =>
@@ -48,17 +49,6 @@ test.each(Object.keys(expected).filter((name) => expected[name].refuse))('%s is 
   await expect(body).rejects.toEqual(REFUSALS[expected[name].refuse]);
 });
 
-const SAVED_AS = {
-  'a byte-order mark': (text) => `\uFEFF${text}`,
-  'UTF-16': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
-  'big-endian UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
-  CRLF: (text) => text.replaceAll('\n', '\r\n'),
-  CR: (text) => text.replaceAll('\n', '\r'),
-  'blank lines and indentation': (text) => `\n\n${text.replaceAll('\n', ' \n\n  ')}`,
-  tabs: (text) => text.replace(/"[^"]*"| /g, (part) => (part === ' ' ? '\t' : part)),
-  'no last line end': (text) => text.trimEnd(),
-};
-
 test.each([
   'two-rooms-22.msh',
   'two-rooms-41.msh',
@@ -94,45 +84,13 @@ test.each(SMALL)('%s is called truncated wherever it is cut', async (name) => {
   }
 });
 
-const WORDS = [
-  '0',
-  '9',
-  '-',
-  '99999999999',
-  'e99',
-  ',',
-  ' ',
-  '\n',
-  'nan',
-  '$',
-  '"',
-  '<',
-  '>',
-  '/',
-  '\\',
-  '=',
-];
-
 test.each([...SMALL, 'rod-duplicates.obj', 'ellipsoid-negative.obj'])(
   'a damaged %s gives a mesh or a named error',
   async (name) => {
     const original = readFileSync(sample(name));
-    const insert = fc.oneof(
-      fc.uint8Array({ maxLength: 4 }),
-      fc.constantFrom(...WORDS).map((word) => Buffer.from(word)),
-    );
-    const edit = fc.tuple(
-      fc.oneof(fc.nat(1200), fc.nat(original.length)),
-      insert,
-      fc.constantFrom(undefined, undefined, undefined, 0, 1, 50),
-    );
     const outcomes = new Set();
     await fc.assert(
-      fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), async (edits) => {
-        let bytes = original;
-        for (const [start, added, removed = added.length] of edits) {
-          bytes = Buffer.concat([bytes.subarray(0, start), added, bytes.subarray(start + removed)]);
-        }
+      fc.asyncProperty(damaged(original), async (bytes) => {
         const outcome = await readMesh(written(`damaged${extname(name)}`, bytes)).catch((error) => error);
         outcomes.add(outcome.kind ?? outcome.code);
         if (!(outcome instanceof Error)) expect(checkedMesh(outcome).cells).toEqual(outcome.cells);
