@@ -19,6 +19,11 @@ export {
   slit,
   unbounded,
 } from './mesh/region.js';
+export {
+  type HydrodynamicOptions,
+  type HydrodynamicProperties,
+  hydrodynamicProperties,
+} from './problems/body-properties.js';
 export type { Domain } from './problems/domain.js';
 export type { BodyResult, Flow } from './problems/flow.js';
 export type { ExactSolution, FlowErrors } from './problems/flow-errors.js';
