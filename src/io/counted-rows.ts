@@ -6,6 +6,9 @@ import { asUtf8, lineNumber } from './text.js';
 /** RigidMultiblobsWall knows the first of these, and IBAMR all three. */
 const COMMENT_MARKS = '#!%';
 
+/** Numbers pasted from a page may have this between them. */
+const NO_BREAK_SPACE = Buffer.from('\u00a0');
+
 /** A line that starts with a count, and then rows of numbers, each on a line of its own. */
 export class CountedRows extends LineScanner {
   protected override readonly remedy = 'Correct it, and separate numbers by spaces or tabs.';
@@ -17,6 +20,8 @@ export class CountedRows extends LineScanner {
   constructor(bytes: Uint8Array, name: string, things: string, leastColumns: number) {
     super(asUtf8(bytes), name, COMMENT_MARKS);
     this.things = things;
+    for (let at = this.bytes.indexOf(NO_BREAK_SPACE); at >= 0; at = this.bytes.indexOf(NO_BREAK_SPACE, at))
+      this.bytes.fill(' ', at, at + NO_BREAK_SPACE.length);
     if (!this.skipSpace()) throw truncated(name, `it holds no count of ${things}`);
     this.countOffset = this.offset;
     const word = this.word();

@@ -48,6 +48,7 @@ test.each(SAMPLES)('%s reads the same however it is saved', async (name) => {
   const clean = await read(sample(name));
   const ways = {
     ...SAVED_AS,
+    'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
     'decimal commas': (text) => text.replaceAll('.', ','),
     'Fortran exponents': (text) => text.replace(/\.\d+/g, '$&D+00'),
   };
