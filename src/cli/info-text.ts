@@ -1,5 +1,6 @@
 import type { GroupInfo, MeshInfo } from '../io/mesh-info.js';
 import type { PointsInfo, PosesInfo, Spread } from '../io/point-info.js';
+import { aligned } from './aligned.js';
 
 const DIGITS = 7;
 const MEASURES = ['', 'length', 'area', 'volume'];
@@ -9,15 +10,6 @@ const shown = (value: number): string => String(Number(value.toPrecision(DIGITS)
 /** Coordinates that are round-off beside `size` are shown as 0. */
 function shownPoint(point: readonly number[], size: number): string {
   return `(${point.map((value) => shown(Math.abs(value) < 1e-12 * size ? 0 : value)).join(', ')})`;
-}
-
-function aligned(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0].map((_, column) =>
-    rows.reduce((most, row) => Math.max(most, row[column].length), 0),
-  );
-  const line = (row: readonly string[]): string =>
-    row.map((text, column) => text.padEnd(widths[column])).join('   ');
-  return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
 }
 
 /** A name comes from the file, so its control characters must not reach the terminal. */

@@ -7,7 +7,7 @@ const PLAIN_EXPONENTS = { least: -3, most: DIGITS - 2 };
 export const ROUNDING_NOTE = `Entry (i, j) is rounded to ${DIGITS} digits of √(Aii Ajj). --json gives every digit.`;
 
 /** A value with the last place and the exponent of `scale`, so that a small entry looks small. */
-function formatEntry(value: number, scale: number): string {
+export function formatEntry(value: number, scale: number): string {
   if (!Number.isFinite(value / scale)) return String(value);
   const exponent = Number(scale.toExponential(DIGITS - 1).split('e')[1]);
   const plain = exponent >= PLAIN_EXPONENTS.least && exponent <= PLAIN_EXPONENTS.most;

@@ -1,14 +1,12 @@
-import type { MobilityResult } from '../problems/mobility.js';
+import type { Answer } from './body-problem.js';
 import { matrixTable, ROUNDING_NOTE } from './matrix-table.js';
+import { modeLabels } from './mode-labels.js';
+import { propertiesLines } from './properties-text.js';
 
-function labels(dim: number, linear: string, angular: string): string[] {
-  const [translations, rotations] = dim === 2 ? ['xy', 'z'] : ['xyz', 'xyz'];
-  return [...[...translations].map((axis) => linear + axis), ...[...rotations].map((axis) => angular + axis)];
-}
-
-/** The result for one body, to be read by a person. */
-export function mobilityText(heading: string, dim: number, result: MobilityResult): string {
-  const [loads, motions] = [labels(dim, 'F', 'T'), labels(dim, 'U', 'Ω')];
+/** The matrices, and then the properties of each body, to be read by a person. */
+export function mobilityText(heading: string, dim: number, result: Answer): string {
+  const { bodies } = result;
+  const { loads, motions } = modeLabels(dim, bodies.length);
   const { unknowns, totalIterations, solves, seconds } = result.report;
   return [
     heading,
@@ -19,6 +17,10 @@ export function mobilityText(heading: string, dim: number, result: MobilityResul
     'Mobility: the velocity U and spin Ω that a unit force F or torque T causes',
     matrixTable(result.mobility.to2DArray(), motions, loads),
     '',
+    ...bodies.flatMap((body, index) => [
+      ...(bodies.length > 1 ? [`Body ${index} at (${body.position.join(', ')}), with the others free`] : []),
+      ...propertiesLines(body),
+    ]),
     ROUNDING_NOTE,
     ...(Number.isNaN(result.errorEstimate)
       ? []
@@ -27,9 +29,4 @@ export function mobilityText(heading: string, dim: number, result: MobilityResul
       `${seconds.toFixed(2)} seconds`,
     '',
   ].join('\n');
-}
-
-/** The same as one line of JSON, with the matrices as arrays of rows. */
-export function mobilityJson({ resistance, mobility, errorEstimate, report }: MobilityResult): string {
-  return `${JSON.stringify({ resistance: resistance.to2DArray(), mobility: mobility.to2DArray(), errorEstimate, report })}\n`;
 }

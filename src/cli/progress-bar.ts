@@ -10,7 +10,7 @@ function activity({ stage, residual }: Progress): string {
 /** Shows the progress of `work` if the stream is a terminal. However it ends, the line and the cursor are restored. */
 export async function withProgressBar<T>(
   stream: Output,
-  work: (onProgress?: (progress: Progress) => void) => Promise<T>,
+  work: (onProgress?: (progress: Progress, part?: string) => void) => Promise<T>,
 ): Promise<T> {
   if (!stream.isTTY) return work();
   const bar = new SingleBar({
@@ -24,7 +24,9 @@ export async function withProgressBar<T>(
   });
   bar.start(1, 0, { activity: activity({ stage: 'setup', fraction: 0 }) });
   try {
-    return await work((progress) => bar.update(progress.fraction, { activity: activity(progress) }));
+    return await work((progress, part) =>
+      bar.update(progress.fraction, { activity: [part, activity(progress)].filter(Boolean).join(', ') }),
+    );
   } finally {
     bar.stop();
   }

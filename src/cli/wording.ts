@@ -1,7 +1,10 @@
+import { ImmersaError } from '../support/errors.js';
+import type { Output } from './terminal.js';
+
 /** The library's names for things, and what a user of the command knows them as. They apply in turn. */
 const PHRASES: readonly (readonly [RegExp, string])[] = [
-  [/^bodies\[0\]/, 'The body'],
-  [/Change its position or enlarge the domain/, 'Change --position or enlarge the domain'],
+  [/^bodies\[(\d+)\]/, 'Body $1'],
+  [/\bbodies\[(\d+)\]/g, 'body $1'],
   [/Use box, periodicBox, halfSpace or slit/, 'Give --box, --periodic, --wall or --slit'],
   [/^Both tolerance and cellSize/, 'Both --tolerance and --cell-size'],
   [/Use smaller cells around it|Refine the grid there/, 'Use a smaller --cell-size'],
@@ -14,7 +17,32 @@ const PHRASES: readonly (readonly [RegExp, string])[] = [
   [/\brtol\b/g, '--rtol'],
 ];
 
+const PHRASES_FOR_ONE_BODY: typeof PHRASES = [
+  [/^bodies\[0\]/, 'The body'],
+  [/Change its position or enlarge the domain/, 'Change --position or enlarge the domain'],
+];
+
 /** A message or warning of the solver, in terms of the command's flags. It must not quote text of the user's. */
-export function inTermsOfFlags(message: string): string {
-  return PHRASES.reduce((text, [phrase, replacement]) => text.replace(phrase, replacement), message);
+function inTermsOfFlags(message: string, bodies: number): string {
+  const phrases = bodies === 1 ? [...PHRASES_FOR_ONE_BODY, ...PHRASES] : PHRASES;
+  return phrases.reduce((text, [phrase, replacement]) => text.replace(phrase, replacement), message);
+}
+
+/** Runs a solve for that many bodies, and rewords its error. */
+export async function worded<T>(bodies: number, solve: () => Promise<T>): Promise<T> {
+  try {
+    return await solve();
+  } catch (error) {
+    if (error instanceof ImmersaError) error.message = inTermsOfFlags(error.message, bodies);
+    throw error;
+  }
+}
+
+export function printWarnings(
+  stderr: Output,
+  warnings: readonly string[],
+  bodies: number,
+  context = '',
+): void {
+  for (const warning of warnings) stderr.write(`warning: ${context}${inTermsOfFlags(warning, bodies)}\n`);
 }

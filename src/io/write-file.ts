@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { FileError, ImmersaError } from '../support/errors.js';
 import { localPath } from './local-path.js';
 
@@ -49,16 +49,30 @@ export async function writeAtomically(path: string, pieces: Iterable<string | Ui
       throw error;
     }
   } catch (cause) {
-    if (cause instanceof ImmersaError) throw cause;
-    const { code, message } = cause as NodeJS.ErrnoException;
-    throw unwritable(path, SYSTEM_CAUSES.get(code) ?? `${message}. Check the path and the disk.`, { cause });
+    throw failure(path, cause);
   }
+}
+
+/** Fails as `writeAtomically` would, short of a full disk, and leaves nothing behind. */
+export async function checkWritable(path: string): Promise<void> {
+  try {
+    const { target } = await destination(path);
+    await access(dirname(target), constants.W_OK);
+  } catch (cause) {
+    throw failure(path, cause);
+  }
+}
+
+function failure(path: string, cause: unknown): ImmersaError {
+  if (cause instanceof ImmersaError) return cause;
+  const { code, message } = cause as NodeJS.ErrnoException;
+  return unwritable(path, SYSTEM_CAUSES.get(code) ?? `${message}. Check the path and the disk.`, { cause });
 }
 
 /** The file that a path leads to, and its permissions if it exists. Renaming would replace anything at all. */
 async function destination(path: string): Promise<{ target: string; mode?: number }> {
   const status = await stat(path).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== 'ENOENT') throw error;
+    if (error.code !== 'ENOENT' || path.endsWith(sep)) throw error;
   });
   if (!status) return { target: path };
   if (!status.isFile()) {

@@ -27,11 +27,12 @@ describe('--json', () => {
     const { status, stdout, stderr } = await immersa('mobility sphere --box 8 --cell-size 0.5 --json');
     expect([status, stderr]).toEqual([0, '']);
     const result = JSON.parse(stdout);
-    expect(Object.keys(result)).toEqual(['resistance', 'mobility', 'errorEstimate', 'report']);
+    expect(Object.keys(result)).toEqual(['resistance', 'mobility', 'errorEstimate', 'report', 'bodies']);
     expect(result.report).toMatchObject({ solves: 6, warnings: [] });
     // The references are those of a body-fitted mesh; this grid has two cells per radius.
     expect(result.resistance[0][0] / (6 * Math.PI * 1.854319)).toBeCloseTo(1, 2);
     expect(result.resistance[5][5] / (8 * Math.PI * 1.011187)).toBeCloseTo(1, 2);
+    expect(result.bodies[0].translation.radius / 1.854319).toBeCloseTo(1, 2);
     expect(result.resistance[0][0] * result.mobility[0][0]).toBeCloseTo(1, 6);
   });
 
@@ -115,6 +116,29 @@ test.each([
   ]),
   ['disk --box 8 --rtol 1', /--rtol must be a number between 0 and 1/],
   ['disk --box 8 --coupling blunt', /--coupling.*sharp, surface/],
+  ['disk --box 8 --scale 0', /--scale must be a number greater than 0/],
+  ['disk --box 8 --orientation 1,0,0,0', /--orientation must be one angle/],
+  ['sphere --orientation 0,0,0,0', /--orientation must be a quaternion.*not all zero/],
+  ['sphere --orientation 0,0,1', /--orientation must be a quaternion/],
+  ['sphere --clones a.clones --position 0,0,1', /--clones.*cannot be used with.*--position/],
+  [['disk', '--box', '8', '--clones', sample('hook.clones')], /takes body 0 out of the plane/],
+  [['sphere', '--radius', '2.5', '--clones', sample('hook.clones')], /Body 0 and body 1 touch/],
+  ['sphere --force 1,0,0', /--force has no effect without --vtu/],
+  ['sphere --vtu a.vtu --force 1,0', /--force takes 3 numbers/],
+  ['disk --box 8 --vtu a.vtu --torque 0,0,1', /--torque must be one number/],
+  ['sphere --vtu absent/a.vtu', /Cannot write 'absent.a.vtu': its directory does not exist/],
+  ['sphere --vtu absent/', /Cannot write/],
+  ['sphere --csv a.csv', /--csv has no effect without --sweep/],
+  ...['2,3', '2,2,3', '2,3,1', '2,3,2.5', '2,3,1e9'].map((text) => [
+    `sphere --sweep ${text}`,
+    /--sweep must be two different heights/,
+  ]),
+  ['sphere --sweep 2,3,2 --box 8', /--sweep.*cannot be used with.*--box/],
+  ['sphere --sweep 3,0.5,4', /At the height 0.5 the body touches/],
+  ['sphere --sweep 2,3.5,4 --slit 4', /At the height 3.5 the body touches/],
+  ['sphere --sweep 2,3,2 --plot a.pdf', /--plot must be a name that ends in .svg or .png/],
+  ['sphere --sweep 2,3,2 --csv .', /is a directory/],
+  ['sphere --sweep 2,3,2 --csv a.svg --plot ./a.svg', /--plot would replace.*the file of --csv/],
   ['disk --box 8 --colour', /unknown option '--colour'/],
   ['disk --box 8 --position 3.5,0', /The body touches.*Change --position or enlarge the domain/],
   ['sphere --box 8 --cell-size 0.01', /too large for memory.*\. Use a larger --cell-size\.$/m],
