@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { dimensionOf } from '../geometry/shapes.js';
-import type { Coupling } from '../solid/body-geometry.js';
+import { COUPLINGS, type Coupling } from '../solid/body-geometry.js';
 import { rigidBody } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { checkPositive, invalid } from '../support/validate.js';
@@ -25,7 +25,7 @@ interface MobilityFlags extends ShapeFlags, DomainFlags, PoseFlags, SweepFlags, 
   readonly viscosity: number;
   readonly temperature?: number;
   readonly scale?: number;
-  readonly coupling: Coupling;
+  readonly coupling?: Coupling;
   readonly rtol?: number;
 }
 
@@ -36,8 +36,6 @@ const NEEDS = [
   ['force', 'vtu'],
   ['torque', 'vtu'],
 ] as const;
-
-const COUPLINGS: readonly Coupling[] = ['sharp', 'surface'];
 
 const EXAMPLES = `
 Examples:
@@ -69,7 +67,10 @@ export function addMobilityCommand(program: Command, terminal: Terminal): void {
     numberOption('--scale <factor>', "multiplies the shape's lengths, but no others", POSITIVE),
     ...sweepOptions(),
     ...flowOptions(),
-    new Option('--coupling <name>', 'how the body is tied to the fluid').choices(COUPLINGS).default('sharp'),
+    new Option(
+      '--coupling <name>',
+      'how the body is tied to the fluid (default: sharp, or surface for markers and 3D curves)',
+    ).choices(COUPLINGS),
     numberOption('--rtol <tolerance>', 'relative residual at which a solve stops', FRACTION),
     new Option('--json', 'print one JSON object in place of the tables'),
   ];
@@ -94,6 +95,13 @@ async function checkFlags(name: string, flags: MobilityFlags): Promise<void> {
   );
 }
 
+/** The dimension that the lengths of the lists tell, if they do. */
+function impliedDimension({ position, box, periodic, orientation }: MobilityFlags): number | undefined {
+  const coordinates = (position ?? box ?? periodic)?.length;
+  if (coordinates === 2 || coordinates === 3) return coordinates;
+  return orientation && (orientation.length === 1 ? 2 : 3);
+}
+
 /** The problem that the flags state, and its setting in words. */
 async function statedProblem(
   name: string,
@@ -101,16 +109,15 @@ async function statedProblem(
   signal?: AbortSignal,
 ): Promise<{ problem: BodyProblem; setting: string }> {
   const { cellSize, tolerance, viscosity, temperature, coupling, rtol, scale = 1 } = flags;
-  // A capsule or a cube is 3D unless a list of two numbers, or a single angle, says otherwise.
-  const planar =
-    (flags.position ?? flags.box ?? flags.periodic)?.length === 2 || flags.orientation?.length === 1;
-  const impliedDim = planar ? 2 : 3;
-  const shape = scaledShape(await loadShape(name, flags, impliedDim, signal), scale);
-  const dim = (dimensionOf(shape) ?? impliedDim) as 2 | 3;
+  const implied = impliedDimension(flags);
+  const shape = scaledShape(await loadShape(name, flags, implied ?? 3, signal), scale);
+  // A mesh in the plane may be a flat body in 3D.
+  const dim = (shape.kind === 'mesh' && implied === 3 ? 3 : (dimensionOf(shape) ?? implied ?? 3)) as 2 | 3;
+  const radius = shape.kind === 'mesh' && flags.radius !== undefined ? scale * flags.radius : undefined;
   const wall = flags.wall ?? (flags.sweep && flags.slit === undefined ? true : undefined);
   const { domain, words, centre } = chosenDomain({ ...flags, wall }, dim);
   const poses = await chosenPoses(flags, centre);
-  const bodies = poses.map((pose) => rigidBody({ shape, ...pose }));
+  const bodies = poses.map((pose) => rigidBody({ shape, radius, ...pose }));
   const options = { domain, bodies, cellSize, tolerance, viscosity, coupling, solver: { rtol } };
   return {
     problem: { dim, options, poses, temperature },

@@ -53,7 +53,11 @@ export const SHAPE_NAMES: readonly string[] = Object.keys(BUILT_IN);
 
 export function shapeOptions(): Option[] {
   return [
-    numberOption('--radius <r>', 'of a sphere, disk or capsule (default: 1)', POSITIVE),
+    numberOption(
+      '--radius <r>',
+      'of a sphere, disk or capsule (default: 1), or of the markers or 3D curve in a file',
+      POSITIVE,
+    ),
     listOption('--semi-axes <a,b,c>', 'of an ellipsoid, or two for an ellipse (default: all 1)', POSITIVE),
     listOption('--size <sides>', 'of a cuboid: one side, or one for each axis (default: 1)', POSITIVE),
     numberOption('--length <l>', "of a capsule's cylinder, along x (default: 1)", POSITIVE),
@@ -83,7 +87,11 @@ export async function loadShape(
       `${describe(name)} is neither a mesh file nor a built-in shape. ${suggestion(name, SHAPE_NAMES)}`,
     );
   }
-  refuseOthers(flags, Object.keys(MESHING_FLAG_NAMES), 'a mesh file, whose coordinates give its size');
+  refuseOthers(
+    flags,
+    ['radius', ...Object.keys(MESHING_FLAG_NAMES)],
+    'a mesh file, whose coordinates give its size',
+  );
   return readMesh(name, { ...toGmshOptions(flags), signal });
 }
 

@@ -14,6 +14,10 @@ const PHRASES: readonly (readonly [RegExp, string])[] = [
     'The cells are lost in rounding beside the box. Use a smaller --box or a larger --cell-size.',
   ],
   [/Raise maxIterations or rtol;.*/, 'Raise rtol.'],
+  [/set coupling to 'surface'/, 'give --coupling surface'],
+  [/Leave coupling out, or set it to 'surface'/, 'Leave --coupling out'],
+  [/Set radius in rigidBody/, 'Give --radius'],
+  [/has a radius, which only/, 'is given --radius, which among mesh files only'],
   [/\brtol\b/g, '--rtol'],
 ];
 

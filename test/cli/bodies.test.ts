@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { box, disk, rigidBody, solveStokes, writeVtu } from 'immersa';
+import { box, disk, mobility, readMesh, rigidBody, solveStokes, writeVtu } from 'immersa';
 import { expect, test } from 'vitest';
 import { scaledShape } from '../../src/cli/scale-shape.js';
 import { directory, sample, written } from '../io/files.js';
@@ -87,6 +87,30 @@ test.each([
     await solveStokes({ domain: box({ min: [-3, -3], max: [3, 3], cellSize }), viscosity: 1, bodies }),
   );
   expect(readFileSync(found).equals(readFileSync(expected))).toBe(true);
+});
+
+test.each([
+  ['ellipse-ibamr.vertex', '', {}],
+  ['ellipse-ibamr.vertex', '--scale 2 --radius 0.04', { radius: 0.08 }, 2],
+  ['disk-order2-41.msh', '--coupling volume', { coupling: 'volume' }],
+  ['disk-order2-41.msh', '--coupling stress', { coupling: 'stress' }],
+])('%s %s is the same problem as in the library', async (name, args, { radius, coupling }, scale = 1) => {
+  const found = await json([sample(name)], ...wordsOf(`--box 6 --cell-size 0.2 ${args}`.trim()));
+  const mesh = await readMesh(sample(name));
+  const shape = { ...mesh, coordinates: mesh.coordinates.map((x) => scale * x) };
+  const domain = box({ min: [-3, -3], max: [3, 3], cellSize: 0.2 });
+  const expected = await mobility({ domain, viscosity: 1, coupling, bodies: [rigidBody({ shape, radius })] });
+  expect(JSON.stringify(found.mobility)).toBe(JSON.stringify(expected.mobility));
+});
+
+test('a mesh in the plane is a flat plate if its position has three numbers', async () => {
+  const { resistance } = await json(
+    [sample('disk-order2-41.msh')],
+    ...wordsOf('--position 0,0,0 --coupling surface --cell-size 0.5'),
+  );
+  // A disk has the drag 16μa broadside and 32μa/3 edgewise. Cells this coarse make it act thicker.
+  expect(resistance[2][2] / 16).toSatisfy((ratio) => ratio > 0.95 && ratio < 1.15);
+  expect(resistance[0][0] / (32 / 3)).toSatisfy((ratio) => ratio > 0.95 && ratio < 1.25);
 });
 
 test('--vtu does not replace the shape', async () => {
