@@ -108,7 +108,7 @@ test('a mesh in the plane is a flat plate if its position has three numbers', as
     [sample('disk-order2-41.msh')],
     ...wordsOf('--position 0,0,0 --coupling surface --cell-size 0.5'),
   );
-  // A disk has the drag 16μa broadside and 32μa/3 edgewise. Cells this coarse make it act thicker.
+  // A disk has the drag 16μa broadside and 32μa/3 edgewise. The coupling is of first order, and the cells are coarse.
   expect(resistance[2][2] / 16).toSatisfy((ratio) => ratio > 0.95 && ratio < 1.15);
   expect(resistance[0][0] / (32 / 3)).toSatisfy((ratio) => ratio > 0.95 && ratio < 1.25);
 });
