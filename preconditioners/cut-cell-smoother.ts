@@ -13,6 +13,8 @@ export interface CutBand {
   addProduct(x: Float64Array, y: Float64Array): void;
   /** What stands in for A on the leading entries of each component, which are those of the cut cells. */
   readonly scalarMatrix: Csr;
+  /** Whether its factor needs a level of fill. On tetrahedra it is too sparse to capture the slivers without. */
+  readonly fill: boolean;
   /** The unknowns that touch no fluid. They stay zero. */
   readonly inactive: Int32Array;
 }
@@ -28,7 +30,7 @@ export function withCutCellSmoother(
   uncutInverse: LinearOperator,
   band: CutBand,
 ): Record<'plain' | 'symmetric', LinearOperator> {
-  const smoother = incompleteCholesky(workspace, band.scalarMatrix, band.components);
+  const smoother = incompleteCholesky(workspace, band.scalarMatrix, band.components, band.fill);
   const unknowns = workspace.int32(band.unknowns);
   const [local, product] = Array.from({ length: 2 }, () => workspace.float64(unknowns.length));
   const [remainder, change] = Array.from({ length: 2 }, () => workspace.float64(smoother.size));

@@ -2,21 +2,27 @@ import type { Workspace } from '../src/kernels/arena.js';
 import { kernels } from '../src/kernels/module.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import { type Csr, diagonalOf, SparseMatrix } from '../src/linalg/sparse.js';
-import { diagonalMatrix, lowerTriangle, sparseSum } from '../src/linalg/sparse-algebra.js';
+import { diagonalMatrix, lowerTriangle, sparseSum, withFill } from '../src/linalg/sparse-algebra.js';
 import { copy, deinterleave, interleave } from '../src/linalg/vector.js';
 
 /** A pivot below this share of its diagonal entry shows that the dropped fill has used it up. */
 const LEAST_PIVOT = 1e-5;
 
 /**
- * An inverse of a symmetric positive definite matrix from Cholesky's method without fill. Only the lower triangle is read.
- * It acts on each of up to three `components` of a vector.
+ * An inverse of a symmetric positive definite matrix from Cholesky's method without fill, or with one level of it.
+ * Only the lower triangle is read. It acts on each of up to three `components` of a vector.
  * For the mass matrix of a box grid there is no fill to drop, so it is exact away from cut cells.
  */
-export function incompleteCholesky(workspace: Workspace, matrix: Csr, components = 1): LinearOperator {
+export function incompleteCholesky(
+  workspace: Workspace,
+  matrix: Csr,
+  components = 1,
+  fill = false,
+): LinearOperator {
   // An empty row becomes a row of the identity.
   const missing = diagonalOf(matrix).map((entry) => (entry === 0 ? 1 : 0));
-  const lower = sparseSum([1, lowerTriangle(matrix)], [1, diagonalMatrix(missing)]);
+  const sparsest = sparseSum([1, lowerTriangle(matrix)], [1, diagonalMatrix(missing)]);
+  const lower = fill ? withFill(sparsest) : sparsest;
   const factor = new SparseMatrix(workspace, lower);
   const { rowCount } = factor;
   const arrays = [

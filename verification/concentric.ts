@@ -1,6 +1,8 @@
 import { type RigidBodyOptions, rigidBody, solveStokes } from 'immersa';
 import { type Findings, relative, type VerifyOptions } from './support/checks.js';
-import { aboutZ, alongX, hasGmsh, NO_GMSH, unitBall, vesselMesh } from './support/vessel.js';
+import { containerMesh, RATIOS } from './support/container.js';
+import { squirmerSpeed, squirming } from './support/squirmer.js';
+import { aboutZ, alongX, hasGmsh, NO_GMSH, unitBall } from './support/vessel.js';
 
 export const description = 'A disk and a sphere at the centre of a round container, meshed by Gmsh';
 
@@ -13,32 +15,18 @@ function exactValues(dim: number, lambda: number): Record<'drag' | 'torque' | 's
     return {
       drag: (4 * PI) / (-log(lambda) - (1 - second) / (1 + second)),
       torque: (4 * PI) / (1 - second),
-      'squirmer speed': (1 - second) / (2 * (1 + second)),
+      'squirmer speed': squirmerSpeed(dim, lambda),
     };
   }
   return {
     drag: (6 * PI * (1 - fifth)) / (1 - 2.25 * lambda + 2.5 * third - 2.25 * fifth + third ** 2),
     torque: (8 * PI) / (1 - third),
-    'squirmer speed': (2 - 5 * third + 3 * fifth) / (3 * (1 - fifth)),
+    'squirmer speed': squirmerSpeed(dim, lambda),
   };
 }
 
-/** u_θ = sin θ (B₁ + B₂ cos θ), with θ measured from x, B₁ = 1 and B₂ = 0.5. B₂ must not change the speed. */
-function squirming(point: number[]): number[] {
-  const distance = Math.hypot(...point);
-  const cosine = point[0] / distance;
-  return point.map((entry, axis) => (1 + 0.5 * cosine) * ((cosine * entry) / distance - Number(axis === 0)));
-}
-
 async function* container(dim: number, lambda: number): Findings {
-  const radius = 1 / lambda;
-  const domain = await vesselMesh({
-    dim,
-    radius,
-    near: dim === 2 ? 0.125 : 0.16,
-    growth: 0.16,
-    far: radius / 4,
-  });
+  const domain = await containerMesh(dim, lambda);
   const solve = async (drive: Partial<RigidBodyOptions>) => {
     const bodies = [rigidBody({ shape: unitBall(dim), ...drive })];
     return (await solveStokes({ domain, viscosity: 1, bodies })).bodies[0];
@@ -65,7 +53,6 @@ async function* container(dim: number, lambda: number): Findings {
 
 export default async function* ({ full }: VerifyOptions): Findings {
   if (!hasGmsh()) return yield NO_GMSH;
-  const ratios = [0.1, 0.2, 0.25, 0.4, 0.5];
-  for (const lambda of ratios) yield* container(2, lambda);
-  for (const lambda of full ? ratios : [0.4]) yield* container(3, lambda);
+  for (const lambda of RATIOS) yield* container(2, lambda);
+  for (const lambda of full ? RATIOS : [0.4]) yield* container(3, lambda);
 }

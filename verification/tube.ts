@@ -34,9 +34,16 @@ async function* duct(dim: number, [k, moving, fixed]: Reference): Findings {
   const { lengthInRadii, near, peakSpeed, unit } =
     dim === 2
       ? { lengthInRadii: 9, near: 0.125, peakSpeed: 1.5, unit: 1 }
-      : { lengthInRadii: 5, near: 0.16, peakSpeed: 1, unit: 6 * Math.PI };
+      : { lengthInRadii: 5, near: k < 0.5 ? 0.16 : 0.14, peakSpeed: 1, unit: 6 * Math.PI };
   const halfLength = lengthInRadii * radius;
-  const domain = await vesselMesh({ dim, radius, halfLength, near, growth: 0.16, far: radius / 2 });
+  const domain = await vesselMesh({
+    dim,
+    radius,
+    halfLength,
+    near,
+    growth: dim === 2 ? 0.16 : near,
+    far: radius / 2,
+  });
   const { velocity } = poiseuille({ dim, radius, speed: peakSpeed });
   const cases: [name: string, speed: number, boundary: BoundaryConditions, reference: number][] = [
     ['moving', -1, {}, moving],

@@ -1,5 +1,6 @@
 import { cuboid, ellipsoid, mobility, type RigidBodyOptions, rigidBody, sphere, unbounded } from 'immersa';
-import { atMost, type Findings, relative, type VerifyOptions } from './support/checks.js';
+import type { Findings, VerifyOptions } from './support/checks.js';
+import { withEstimate, worstOf } from './support/estimates.js';
 
 export const description =
   'Resistance in unbounded fluid to a requested tolerance, and the honesty of its estimate';
@@ -77,20 +78,10 @@ export default async function* ({ full }: VerifyOptions): Findings {
       bodies: [rigidBody(body)],
       tolerance,
     });
-    const errors = diagonal.map((exact, mode) => Math.abs(resistance.get(mode, mode) / exact - 1));
-    const worst = errors.indexOf(Math.max(...errors));
-    yield relative({
-      quantity: `${name}: worst diagonal entry`,
-      value: resistance.get(worst, worst),
-      reference: diagonal[worst],
-      tolerance,
-      source,
-    });
-    yield atMost({
-      quantity: `${name}: its error`,
-      value: errors[worst],
-      reference: 2 * errorEstimate,
-      source: 'twice the estimate',
-    });
+    const entries = diagonal.map((reference, mode) => ({ value: resistance.get(mode, mode), reference }));
+    yield* withEstimate(
+      { quantity: `${name}: worst diagonal entry`, ...worstOf(entries), tolerance, source },
+      errorEstimate,
+    );
   }
 }

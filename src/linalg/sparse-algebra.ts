@@ -162,6 +162,22 @@ export function lowerTriangle(matrix: Csr): Csr {
   return mapEntries(matrix, (row, column, value) => (column <= row ? value : 0));
 }
 
+/** A lower triangle with zeros stored wherever two rows share a column: the first level of fill of its Cholesky factor. */
+export function withFill(lower: Csr): Csr {
+  return sparseSum(
+    [1, lower],
+    [
+      0,
+      lowerTriangle(
+        sparseProduct(
+          mapEntries(lower, () => 1),
+          sparseTranspose(mapEntries(lower, () => 1)),
+        ),
+      ),
+    ],
+  );
+}
+
 /** The whole of a symmetric matrix, from its lower triangle. */
 export function mirrored(lower: Csr): Csr {
   return sparseSum(

@@ -115,7 +115,11 @@ export function gradedAxis(axis: number, plan: AxisPlan): number[] {
     );
   };
   const planes = [walls.start];
-  for (const end of [...fine.flatMap((stretch) => [stretch.start, stretch.end]), walls.end]) {
+  const ends = [...fine.flatMap((stretch) => [stretch.start, stretch.end]), walls.end];
+  // Above a wall, the open side repeats the planes of the near side, so that their errors cancel in the couplings.
+  const [below, top] = [fine[0].start - walls.start, fine[fine.length - 1].end];
+  if (!plan.periodic && top + 3 * below < walls.end) ends.splice(-1, 0, top + below);
+  for (const end of ends) {
     const start = planes[planes.length - 1];
     if (end <= start) continue;
     // Going outward from the bodies on either side makes the grid of a symmetric problem symmetric.

@@ -7,7 +7,7 @@ import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/kryl
 import { minres } from '../linalg/minres.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
-import { driftModes, type NullMode, pressureMode } from './null-modes.js';
+import { driftModes, isAnchored, type NullMode, pressureMode } from './null-modes.js';
 import { stokesBlocks } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
 
@@ -46,6 +46,8 @@ export class FullyImplicitSolver {
   private readonly rowScales: Float64Array;
   private readonly pressureLevel: NullMode | undefined;
   private readonly drifts: Map<number, NullMode>;
+  /** The drifts whose balancing force is not known before the solve. */
+  private readonly anchored: Map<number, NullMode>;
   private readonly rhs: Float64Array;
   private readonly correction: Float64Array;
 
@@ -68,6 +70,8 @@ export class FullyImplicitSolver {
     const pressureLevel = pressureMode(workspace, system, pressureVolumes);
     this.pressureLevel = pressureLevel;
     this.drifts = driftModes(workspace, system);
+    const anchored = new Map([...this.drifts].filter(([axis]) => isAnchored(system.problem.bodies, axis)));
+    this.anchored = anchored;
     this.rhs = workspace.float64(size);
     this.correction = workspace.float64(size);
 
@@ -86,6 +90,7 @@ export class FullyImplicitSolver {
     const project = (y: Float64Array): void => {
       removeNormalParts(system.problem.space, system.problem.constraints, y);
       pressureLevel?.balance(y);
+      for (const drift of anchored.values()) drift.balance(y);
     };
     this.project = project;
     this.operator = {
@@ -117,6 +122,7 @@ export class FullyImplicitSolver {
         multiply(inverseScales, residual, unscaled);
         inverse.apply(unscaled, correction);
         pressureLevel?.centre(correction);
+        for (const drift of anchored.values()) drift.centre(correction);
       },
     };
   }
@@ -135,6 +141,7 @@ export class FullyImplicitSolver {
     const balancingForce = system.problem.space.periods.map(
       (_, axis) => this.drifts.get(axis)?.balance(load) ?? 0,
     );
+    for (const drift of this.anchored.values()) drift.centre(solution);
     if (norm(solution) > 0) this.residual(load, solution, rhs);
     else copy(load, rhs);
     this.project(rhs);
@@ -151,6 +158,8 @@ export class FullyImplicitSolver {
     axpy(1, correction, solution);
     this.pressureLevel?.centre(solution);
     for (const drift of this.drifts.values()) drift.centre(solution);
+    if (this.anchored.size > 0) this.residual(load, solution, rhs);
+    for (const [axis, drift] of this.anchored) balancingForce[axis] += drift.balance(rhs);
     return { ...report, balancingForce };
   }
 

@@ -1,4 +1,4 @@
-import { displacesPressure } from '../coupling/immersed-body.js';
+import { displacesPressure, type ImmersedBody } from '../coupling/immersed-body.js';
 import { solidLoad } from '../coupling/solid-load.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
@@ -62,9 +62,16 @@ export function pressureMode(
   );
 }
 
-/** A drift of fluid and bodies together, along each periodic axis on which nothing holds them. */
+export function isAnchored(bodies: readonly ImmersedBody[], axis: number): boolean {
+  return bodies.some(({ state }) => state.prescribed[axis] !== undefined);
+}
+
+/**
+ * A drift of fluid and bodies together, along each periodic axis on which nothing holds them. With `holdMean`,
+ * anchored axes get one too. The equations do notice that, so it serves only to impose the mean.
+ */
 export function driftModes(workspace: Workspace, system: StokesSystem): Map<number, NullMode> {
-  const { space, bodies, constraints } = system.problem;
+  const { space, bodies, constraints, holdMean } = system.problem;
   const { dim, velocityCount } = space;
   const modes = new Map<number, NullMode>();
   for (const [axis, period] of space.periods.entries()) {
@@ -74,15 +81,15 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
       constraints.slipNormals.some((entry, at) => at % dim === axis && Math.abs(entry) > 1e-9)
     )
       continue;
-    if (bodies.some(({ state }) => state.prescribed[axis] !== undefined)) continue;
+    if (isAnchored(bodies, axis) && !holdMean) continue;
     const direction = space.periods.map((_, other) => (other === axis ? 1 : 0));
     const weights = workspace.float64(system.size);
     addVolumeLoad(system.region, () => direction, weights);
-    const motions = bodies.map((body, index) => {
+    const motions = bodies.flatMap((body, index) => {
       const first = system.layout.motion + index * rigidModeCount(dim);
       if (displacesPressure(body))
         weights.set(solidLoad(space, body, () => direction).subarray(0, rigidModeCount(dim)), first);
-      return first + axis;
+      return body.state.prescribed[axis] === undefined ? first + axis : [];
     });
     modes.set(
       axis,

@@ -65,6 +65,7 @@ function velocityInverses(
     unknowns: velocityUnknowns(space, nodes),
     addProduct,
     scalarMatrix,
+    fill: space.element.cornerType === 'tet4',
     inactive: system.fixedVelocity.filter((unknown) => !constraints.fixed[unknown]),
   });
   return { plain: sliding(plain), symmetric: sliding(symmetric) };

@@ -29,6 +29,8 @@ export interface StokesProblem {
   readonly boundaries: readonly ConditionedBoundary[];
   readonly constraints: VelocityConstraints;
   readonly bodies: readonly ImmersedBody[];
+  /** Whether the mean velocity along a period without walls stays zero even if bodies are prescribed. */
+  readonly holdMean?: boolean;
 }
 
 /** Where each kind of unknown starts. Velocity comes first. */

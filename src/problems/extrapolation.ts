@@ -77,7 +77,8 @@ export function extrapolate(levels: readonly Level[], distance: Distance, rough 
   const smooth = richardson(levels.slice(-3), distance, MOST_ORDER.smooth);
   if (!rough && (levels.length === 3 || smooth.order >= SLOW_ORDER)) return smooth;
   const last = widelySpaced(levels, distance);
-  if (levels.length === 3) return last;
+  if (levels.length === 3)
+    return { ...last, errorEstimate: richardson(levels, distance, LEAST_ORDER).errorEstimate };
   const agreement = distance(widelySpaced(levels.slice(0, -1), distance).values, last.values);
   return { ...last, errorEstimate: Math.max(agreement, LEFT_BY_EXTRAPOLATION * last.errorEstimate) };
 }

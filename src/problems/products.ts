@@ -80,6 +80,7 @@ async function product(
           { ...statement, states, space },
           { ambient: options.ambient },
           monitor,
+          { holdMean: true },
         );
         const { system, load, solution, warnings } = setup;
         const solver = new FullyImplicitSolver(workspace, system, settings);

@@ -124,9 +124,10 @@ function wallsAround(
   const size = diameterOf(bodies) / 2;
   // A wall at distance L changes a mobility by about size/L. With that reflection added back, or above a plane
   // wall, the change falls as L⁻ᵈ. In a slit, the flow far away is a source dipole, which leaves L⁻².
+  // A half space is taken farther than that asks, since it shifts the weak coupling of slide and roll by as much.
   const distance = {
     unbounded: size * (reflected ? (2 / error) ** (1 / 3) : 1.5 / error),
-    halfSpace: Math.max(size, bodies.max[dim - 1]) * (4 / error) ** (1 / dim),
+    halfSpace: Math.max(size, bodies.max[dim - 1]) * (100 / error) ** (1 / dim),
     slit: Math.max(size, limits.max[dim - 1]) * (dim === 2 ? 8 : Math.sqrt(0.1 / error)) + size,
     box: 0,
     periodicBox: 0,

@@ -18,7 +18,9 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
   const monitor = new Monitor(options);
   const settings = solverSettings(options.solver ?? {}, 1e-8);
   return withWorkspaceAsync(async (workspace) => {
-    const setup = await setUpStokes(workspace, checkProblem(options), options, monitor);
+    const setup = await setUpStokes(workspace, checkProblem(options), options, monitor, {
+      holdMean: options.ambient !== undefined,
+    });
     const { system, load, solution, background, ambient, warnings } = setup;
     const { layout } = system;
     const { space, bodies, boundaries, viscosity } = system.problem;
@@ -29,7 +31,11 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
       solution,
       monitor.iterations(settings.rtol),
     );
-    if (balancingForce.some((added, axis) => added !== 0 && unbalanced[axis] > NOTABLE_SHARE)) {
+    if (
+      balancingForce.some(
+        (added, axis) => added !== 0 && !options.ambient && unbalanced[axis] > NOTABLE_SHARE,
+      )
+    ) {
       warnings.push(
         'Nothing resists the net force on the periodic fluid, so a mean pressure gradient of ' +
           `${describePoint(balancingForce.map((added) => -added))} balances it. To drive a flow, add a wall or a fixed body.`,

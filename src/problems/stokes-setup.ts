@@ -190,7 +190,7 @@ export async function setUpStokes(
   problem: CheckedProblem,
   options: Driving,
   monitor: Monitor,
-  { wholePressure = false } = {},
+  { wholePressure = false, holdMean = false } = {},
 ): Promise<StokesSetup> {
   const { space, viscosity, states } = problem;
   const ambient = ambientOf(problem, options.ambient);
@@ -207,7 +207,7 @@ export async function setUpStokes(
     );
   }
 
-  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies });
+  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies, holdMean });
   const { motion } = system.layout;
   const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
   const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
