@@ -1,4 +1,4 @@
-import { mobility, periodicBox, rigidBody } from 'immersa';
+import { mobilityProduct, periodicBox, rigidBody } from 'immersa';
 import type { Findings, VerifyOptions } from './support/checks.js';
 import { tabulated, withEstimate } from './support/estimates.js';
 import { unitBall } from './support/vessel.js';
@@ -33,13 +33,16 @@ const DISKS: Reference[] = [
 
 async function* array(dim: number, [fraction, drag, source]: Reference): Findings {
   const [volume, unit] = dim === 2 ? [Math.PI, 1] : [(4 * Math.PI) / 3, 6 * Math.PI];
-  const { mobility: matrix, errorEstimate } = await mobility({
+  const { motions, errorEstimate } = await mobilityProduct({
     domain: periodicBox({ size: Array(dim).fill((volume / fraction) ** (1 / dim)) }),
     viscosity: 1,
     bodies: [rigidBody({ shape: unitBall(dim) })],
+    loads: Array(3 * (dim - 1))
+      .fill(0)
+      .with(0, unit),
     tolerance: 1e-3,
   });
-  const value = 1 / (unit * matrix.get(0, 0));
+  const value = 1 / motions[0];
   yield* withEstimate(
     { quantity: `${dim}D, φ = ${fraction}: drag`, value, ...tabulated(drag), tolerance: 3e-3, source },
     errorEstimate,

@@ -1,3 +1,4 @@
+import { GridSpace } from '../fem/grid-space.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { diameterOf, type FacetMeasures, measureFacets } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
@@ -80,6 +81,13 @@ function thinWarning({ state, multipliers, surface }: ImmersedBody): string | un
     : undefined;
 }
 
+/** The width of a grid's cell in a direction. A gap needs its cells thin only across it. */
+function widthAlong(space: TaylorHoodSpace, point: readonly number[], direction: readonly number[]): number {
+  if (!(space instanceof GridSpace)) return Infinity;
+  const [{ cell }] = space.locate(point);
+  return Math.hypot(...direction.map((entry, axis) => entry * space.widthAlong(cell, axis)));
+}
+
 function facesNarrowGap(
   space: TaylorHoodSpace,
   own: PlacedSurface,
@@ -94,7 +102,8 @@ function facesNarrowGap(
       .map((shift) => ({ other, shift })),
   );
   return probes.some(({ point, normal, cellSize }) => {
-    const ahead = point.map((x, axis) => x + NARROWEST_GAP * cellSize * normal[axis]);
+    const across = Math.min(cellSize, widthAlong(space, point, normal));
+    const ahead = point.map((x, axis) => x + NARROWEST_GAP * across * normal[axis]);
     return (
       space.locate(ahead).length === 0 ||
       neighbours.some(({ other, shift }) => other.contains(ahead.map((x, axis) => x + shift[axis])))

@@ -24,7 +24,7 @@ const MOST_ORDER = { smooth: 4, rough: 2 };
 const TRUSTED_ORDER = 3;
 const SLOW_ORDER = 2;
 
-/** In a rough flow, extrapolation is not trusted to leave less than this share of what it takes away. */
+/** In a rough flow, extrapolation is not trusted to leave less than this share of the error at first order. */
 const LEFT_BY_EXTRAPOLATION = 0.4;
 
 /** Richardson's extrapolation. The estimate is that of the error of the finest level itself. */
@@ -55,11 +55,15 @@ function richardson(
   };
 }
 
-/** The error at an edge scatters with its place in the cells, so the levels are taken far apart. */
+/**
+ * The error at an edge scatters with its place in the cells, so the levels are taken far apart. So does the observed
+ * order, and the estimate assumes the least.
+ */
 function widelySpaced(levels: readonly Level[], distance: Distance): Extrapolated {
   const last = levels.length - 1;
   const chosen = [Math.max(0, last - 4), Math.max(1, last - 2), last].map((index) => levels[index]);
-  return richardson(chosen, distance, MOST_ORDER.rough);
+  const { errorEstimate } = richardson(chosen, distance, LEAST_ORDER);
+  return { ...richardson(chosen, distance, MOST_ORDER.rough), errorEstimate };
 }
 
 /**
@@ -77,8 +81,7 @@ export function extrapolate(levels: readonly Level[], distance: Distance, rough 
   const smooth = richardson(levels.slice(-3), distance, MOST_ORDER.smooth);
   if (!rough && (levels.length === 3 || smooth.order >= SLOW_ORDER)) return smooth;
   const last = widelySpaced(levels, distance);
-  if (levels.length === 3)
-    return { ...last, errorEstimate: richardson(levels, distance, LEAST_ORDER).errorEstimate };
+  if (levels.length === 3) return last;
   const agreement = distance(widelySpaced(levels.slice(0, -1), distance).values, last.values);
   return { ...last, errorEstimate: Math.max(agreement, LEFT_BY_EXTRAPOLATION * last.errorEstimate) };
 }

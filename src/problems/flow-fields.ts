@@ -16,6 +16,8 @@ export interface FieldData {
   readonly velocity: Float64Array;
   readonly pressure: Float64Array;
   readonly multipliers: readonly Float64Array[];
+  /** Minus the mean pressure gradient of a periodic domain, which `pressure` leaves out. */
+  readonly balancingForce: readonly number[];
   /** The rates of each body's rigid motions. */
   readonly motions: readonly (readonly number[])[];
   /** Whether the level of the pressure is arbitrary. */
@@ -44,6 +46,7 @@ export class FlowFields {
   readonly viscosity: Viscosity;
   readonly ambient: AmbientFlow | undefined;
   readonly multipliers: readonly Float64Array[];
+  readonly balancingForce: readonly number[];
   /** The true fluid, whichever coupling was solved with. */
   readonly region: FluidRegion;
   private readonly bodiesOfCell = new Map<number, number[]>();
@@ -56,6 +59,7 @@ export class FlowFields {
     this.motions = data.motions;
     this.viscosity = data.viscosity;
     this.ambient = data.ambient;
+    this.balancingForce = data.balancingForce;
     this.multipliers = data.multipliers;
     this.pressureIsRelative = data.pressureIsRelative;
     this.region = new FluidRegion(

@@ -8,7 +8,7 @@ import type { BodyResponse } from './body-results.js';
 import { type ExactSolution, type FlowErrors, flowErrors } from './flow-errors.js';
 import type { FlowFields } from './flow-fields.js';
 import type { Report } from './stokes-problem.js';
-import { type SurfaceTraction, surfaceTraction } from './surface-traction.js';
+import { hasTraction, type SurfaceTraction, surfaceTraction } from './surface-traction.js';
 
 /** A body in a flow. Angular quantities are numbers in 2D and arrays in 3D. */
 export interface BodyResult {
@@ -78,6 +78,12 @@ export class Flow {
   traction(body: number): SurfaceTraction {
     if (!Number.isInteger(body) || !this.bodies[body])
       throw invalid('The argument of traction', `the index of one of the ${this.bodies.length} bodies`, body);
+    if (!hasTraction(fieldsOf(this).bodies[body])) {
+      throw new InputError(
+        'invalid-value',
+        `bodies[${body}] has a slip, and then the 'surface' coupling does not give its traction. Use 'sharp'.`,
+      );
+    }
     return surfaceTraction(fieldsOf(this), body);
   }
 

@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
-import type { AmbientOptions } from '../fluid/ambient-flow.js';
-import { boundsOf, diameterOf } from '../geometry/facets.js';
+import { AmbientFlow, type AmbientOptions } from '../fluid/ambient-flow.js';
+import { boundsOf, diameterOf, measureFacets } from '../geometry/facets.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
@@ -24,7 +24,7 @@ export interface ProductResult {
   readonly loads: number[];
   /** For each body, the rows of the symmetric, traceless first moment of the traction about its `position`. */
   readonly stresslets: number[][][];
-  /** The error of any entry, relative to the largest, once all are turned into velocities. NaN on a single mesh. */
+  /** The error of any motion or load that was found, relative to the largest of them. NaN on a single mesh. */
   readonly errorEstimate: number;
   readonly report: MobilityReport;
 }
@@ -68,11 +68,27 @@ async function product(
   const scales = new Matrix(
     states.map((state) => velocityScales(state, dim, viscosity.at(state.position, 0))),
   );
-  const largest = (values: Matrix): number => Matrix.mul(values, scales).abs().max();
+  const ambient = options.ambient === undefined ? undefined : new AmbientFlow(options.ambient, dim);
+  const straining = Math.hypot(0, ...(ambient?.strains ?? []));
+  // What is sought may vanish by symmetry, so the speeds of the strain and of the slip are a floor to its scale.
+  let driving = scales.getColumn(modes - 1).reduce((most, radius) => Math.max(most, straining * radius), 0);
+  const sought = given === 'loads' ? 0 : modes;
+  const soughtPart = (values: Matrix): number =>
+    Matrix.mul(values, scales)
+      .abs()
+      .subMatrix(0, states.length - 1, sought, sought + modes - 1)
+      .max();
+  const wholePart = (values: Matrix): number => Matrix.mul(values, scales).abs().max();
+  const carriedBy = states.map(({ position }) => ambient?.motionAt(position) ?? Array<number>(modes).fill(0));
 
   const { values, errorEstimate, report } = await refinement.run({
     keptVectors: 0,
-    distance: (coarse, fine) => largest(Matrix.sub(coarse, fine)) / (largest(fine) || 1),
+    distance: (coarse, fine) =>
+      Math.max(
+        ...[soughtPart, wholePart].map(
+          (part) => part(Matrix.sub(coarse, fine)) / (Math.max(part(fine), driving) || 1),
+        ),
+      ),
     solve: (space) =>
       withWorkspaceAsync(async (workspace) => {
         const setup = await setUpStokes(
@@ -83,6 +99,11 @@ async function product(
           { holdMean: true },
         );
         const { system, load, solution, warnings } = setup;
+        for (const [body, { magnitude }] of setup.slips)
+          driving = Math.max(
+            driving,
+            magnitude / measureFacets(system.problem.bodies[body].surface.mesh).area,
+          );
         const solver = new FullyImplicitSolver(workspace, system, settings);
         const solve = await solver.solve(load, solution, monitor.iterations(settings.rtol));
         const residual = workspace.float64(system.size);
@@ -90,7 +111,7 @@ async function product(
         const carried = refinement.reflected ? wallReflection(system)(residual) : [];
         const rows = bodyResponses(setup, solve.balancingForce).map(
           ({ motion, load: exerted, stresslet }, body) => [
-            ...motion.map((rate, mode) => rate + (carried[mode] ?? 0)),
+            ...motion.map((rate, mode) => rate + (carried[mode] ?? 0) - carriedBy[body][mode]),
             ...(given === 'loads' ? states[body].load : exerted.map((entry) => -entry)),
             ...stresslet.flat(),
           ],
@@ -100,7 +121,10 @@ async function product(
   });
   const rows = values.to2DArray();
   return {
-    motions: rows.flatMap((row) => row.slice(0, modes)),
+    motions:
+      given === 'motions'
+        ? entries
+        : rows.flatMap((row, body) => carriedBy[body].map((rate, mode) => rate + row[mode])),
     loads: rows.flatMap((row) => row.slice(modes, 2 * modes)),
     stresslets: rows.map((row) =>
       Array.from({ length: dim }, (_, i) => row.slice(2 * modes + i * dim, 2 * modes + (i + 1) * dim)),

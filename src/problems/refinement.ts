@@ -129,7 +129,9 @@ export class Refinement {
     this.tolerance = tolerance;
     this.memory = checkPositive('memory', options.memory ?? 2 ** 31);
     this.reflected = reflected && domain.kind === 'region' && domain.shape === 'unbounded';
-    const rtol = squaredError ? Math.sqrt(tolerance ?? 1e-6) / 100 : (tolerance ?? 1e-5) / 1000;
+    const rtol = squaredError
+      ? Math.sqrt(tolerance ?? 1e-6) / 100
+      : Math.max(1e-10, (tolerance ?? 1e-3) / 1e5);
     this.settings = solverSettings(options.solver ?? {}, rtol);
   }
 

@@ -20,7 +20,7 @@ const DOUBLING_DISTANCE = 2 / 3;
 const NARROW_GAP = 0.4;
 
 /** Each gap refines whole planes of the grid, so with more than this many none is refined. */
-const MOST_GAPS = 24;
+const MOST_GAPS: Record<number, number> = { 2: 200, 3: 24 };
 
 /** How far to take an open region, as the error that cutting it off may cause. */
 export interface Truncation {
@@ -84,7 +84,7 @@ export class RegionGrids {
   private grid(cellSize: number, reach: number, refineGaps: boolean): GridMesh {
     const { limits, walls } = this;
     if (refineGaps) this.gaps ??= this.findGaps();
-    const gaps = refineGaps && this.gaps && this.gaps.length <= MOST_GAPS ? this.gaps : [];
+    const gaps = refineGaps && this.gaps && this.gaps.length <= MOST_GAPS[this.dim] ? this.gaps : [];
     const axes = limits.periods.map((period, axis) =>
       gradedAxis(axis, {
         walls: { start: walls.min[axis], end: walls.max[axis] },

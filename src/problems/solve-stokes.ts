@@ -57,6 +57,7 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
       motions: responses.map(({ motion }) => motion),
       viscosity,
       ambient,
+      balancingForce,
       pressureIsRelative: !isOpen(boundaries),
     });
     await monitor.report({ stage: 'done', fraction: 1 });

@@ -211,6 +211,12 @@ export async function setUpStokes(
   const { motion } = system.layout;
   const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
   const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
+  const { domain } = problem;
+  if (domain.kind === 'region' && domain.shape === 'slit' && gradient.slice(0, -1).some(Boolean)) {
+    warnings.push(
+      'A slit is closed far away, so a pressure gradient balances the force along it. To drive a flow, use a periodic boxMesh.',
+    );
+  }
   const buoyancy = buoyancyOf(system, force, gradient);
   const modes = linearModeCount(space.dim);
   load.set(

@@ -1,3 +1,4 @@
+import { Matrix, solve } from 'ml-matrix';
 import { CUT_POINTS } from '../coupling/body-cut.js';
 import type { ImmersedBody } from '../coupling/immersed-body.js';
 import { CellValues } from '../fem/cell-values.js';
@@ -19,23 +20,44 @@ export interface SurfaceTraction {
   readonly tractions: Float64Array;
 }
 
-/** The mean pressure of the fictitious fluid in a body. */
-function interiorPressure({ space, pressure }: FlowFields, { solid }: ImmersedBody): number {
+/** The least-squares linear fit to the pressure of the fictitious fluid in a body, which is at rest in its frame. */
+function interiorPressure(
+  { space, pressure }: FlowFields,
+  { solid, surface }: ImmersedBody,
+): (point: Float64Array) => number {
+  const { dim } = space;
   const values = new CellValues(space, space.element.rule(CUT_POINTS));
-  const { count } = values;
-  let [volume, integral] = [0, 0];
+  const { count, points } = values;
+  const { min, max } = surface.bounds;
+  const terms = (point: ArrayLike<number>): number[] => [
+    1,
+    ...min.map((low, axis) => (point[axis] - low) / (max[axis] - low)),
+  ];
+  const [normal, rhs] = [Matrix.zeros(dim + 1, dim + 1), Matrix.zeros(dim + 1, 1)];
   for (const [index, cell] of solid.cells.entries()) {
-    const weights =
-      index < solid.cutCount ? solid.weights.subarray(index * count) : values.moveTo(cell).weights;
-    for (const [local, node] of pressureNodesOf(space, cell).entries()) {
-      for (let point = 0; point < count; point++) {
-        const weight = weights[point] * values.pressure.values[point * values.pressure.size + local];
-        volume += weight;
-        integral += weight * pressure[node];
+    values.moveTo(cell);
+    const weights = index < solid.cutCount ? solid.weights.subarray(index * count) : values.weights;
+    const nodes = pressureNodesOf(space, cell);
+    for (let point = 0; point < count; point++) {
+      const value = nodes.reduce(
+        (sum, node, local) => sum + values.pressure.values[point * nodes.length + local] * pressure[node],
+        0,
+      );
+      const row = terms(min.map((_, axis) => points[dim * point + axis] + solid.shifts[dim * index + axis]));
+      for (const [i, term] of row.entries()) {
+        rhs.set(i, 0, rhs.get(i, 0) + weights[point] * term * value);
+        for (const [j, other] of row.entries())
+          normal.set(i, j, normal.get(i, j) + weights[point] * term * other);
       }
     }
   }
-  return integral / volume;
+  const fit = solve(normal, rhs).to1DArray();
+  return (point) => terms(point).reduce((sum, term, i) => sum + term * fit[i], 0);
+}
+
+/** With the surface coupling, a slip stirs the fictitious fluid, whose stress cannot be told from the traction. */
+export function hasTraction({ state }: ImmersedBody): boolean {
+  return !(state.closed && state.slip && state.coupling === 'surface');
 }
 
 function forEachEntry(
@@ -78,8 +100,10 @@ export function surfaceTraction(fields: FlowFields, index: number): SurfaceTract
   const { areas, centroids: centres, normals } = measureFacets(surface.mesh);
   const inBodyFrame = measureFacets(multipliers.surface).centroids;
   const coefficients = wholeMultiplier(body, fields.multipliers[index]);
-  const uniform =
-    state.coupling === 'surface' ? (state.closed ? interiorPressure(fields, body) : 0) : undefined;
+  const pressureAt =
+    state.coupling === 'surface' && state.closed
+      ? interiorPressure(fields, body)
+      : fields.surfacePressure.bind(fields);
   const twiceViscosity = state.coupling === 'sharp' ? 2 * meanViscosity(viscosity, surface.mesh) : 0;
   const tractions = new Float64Array(centres.length);
   let facet = 0;
@@ -87,7 +111,12 @@ export function surfaceTraction(fields: FlowFields, index: number): SurfaceTract
     const values = new Float64Array(basis.size);
     for (; facet < facetEnd; facet++) {
       const at = dim * facet;
-      const pressure = uniform ?? fields.surfacePressure(centres.subarray(at, at + dim));
+      const centre = centres.subarray(at, at + dim);
+      const meanPart = fields.balancingForce.reduce(
+        (sum, force, axis) => sum - force * (centre[axis] - state.position[axis]),
+        0,
+      );
+      const pressure = state.closed ? pressureAt(centre) + meanPart : 0;
       basis.values(inBodyFrame, at, values, 0);
       for (let i = 0; i < dim; i++) {
         let sum = -pressure * normals[at + i];
@@ -99,5 +128,6 @@ export function surfaceTraction(fields: FlowFields, index: number): SurfaceTract
       }
     }
   }
+  if (!hasTraction(body)) tractions.fill(Number.NaN);
   return { surface: structuredClone(surface.mesh), areas, centres, normals, tractions };
 }

@@ -1,5 +1,6 @@
 import { boundsOf, diameterOf, leverArm, measureFacets } from '../geometry/facets.js';
 import { dimensionOf, type Shape } from '../geometry/shapes.js';
+import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { type Markers, medianSpacing, tubeAround } from '../geometry/thin-shapes.js';
 import { bodySurface, isOpenSurface } from '../mesh/body-surface.js';
@@ -121,13 +122,14 @@ export function bodyGeometry(
  */
 export function lengthScale({ shape, closed, radius }: BodyGeometry, facets: Mesh): number {
   const dim = facets.spaceDim;
-  const measures = measureFacets(facets);
-  if (closed) return (dim * measures.volume) / measures.area;
-  const lever = 2 * leverArm(dim, measures);
-  if (radius === undefined) return lever;
+  const { volume, area } = measureFacets(facets);
+  if (closed) return (dim * volume) / area;
+  const extent = diameterOf(boundsOf(facets.coordinates, dim));
+  if (radius === undefined)
+    return 2 * leverArm(dim, measureFacets(splitFacets(facets, extent / 16, () => extent / 16)));
   // Markers may be a cell apart. A very slender body is not resolved across, or no grid would fit in memory.
   const resolved = (shape.kind === 'markers' ? 4 : 2) * radius;
-  return Math.max(resolved, diameterOf(boundsOf(facets.coordinates, dim)) / 16);
+  return Math.max(resolved, extent / 16);
 }
 
 /** Facets that meet at a larger angle than this make an edge. A fine tolerance feels blunter ones, as their angle squared. */

@@ -82,14 +82,32 @@ test.each(['fgmres', 'minres'])(
   },
 );
 
+test('the surface coupling gives no traction on a body with slip', async () => {
+  const bodies = [rigidBody({ shape: disk({ radius: 1 }), slip: ([x, y]) => [-y * y, x * y] })];
+  const flow = await solveStokes({ domain: square, viscosity: 1, coupling: 'surface', bodies });
+  expect(() => flow.traction(0)).toThrow(/has a slip/);
+});
+
 describe.each(COUPLINGS)('with %s, the traction', (coupling) => {
+  test('in a periodic box includes the mean pressure gradient', async () => {
+    const bodies = [rigidBody({ shape: disk({ radius: 1 }), force: [1, 0] })];
+    const flow = await solveStokes({
+      domain: periodicBox({ size: [4, 4], cellSize: 1 / 16 }),
+      viscosity: 1,
+      coupling,
+      bodies,
+    });
+    const { areas, tractions } = flow.traction(0);
+    expect(areas.reduce((sum, area, facet) => sum + area * tractions[2 * facet], 0)).toBeCloseTo(-1, 1);
+  });
+
   test('on a spinning disk under gravity is its shear stress and the hydrostatic pressure', async () => {
     const rotlet = ([x, y]) => [-y / (x * x + y * y), x / (x * x + y * y)];
     const flow = await solveStokes({
       domain: box({ min: [-3, -3], max: [3, 3], cellSize: 1 / 16 }),
       viscosity: 2,
       coupling,
-      force: coupling === 'surface' ? undefined : [0, -5],
+      force: [0, -5],
       boundary: { all: { velocity: rotlet } },
       bodies: [rigidBody({ shape: disk({ radius: 1 }), velocity: [0, 0], angularVelocity: 1 })],
     });
@@ -97,7 +115,7 @@ describe.each(COUPLINGS)('with %s, the traction', (coupling) => {
     let [squares, lift] = [0, 0];
     for (const [facet, area] of areas.entries()) {
       const [y, nx, ny] = [centres[2 * facet + 1], normals[2 * facet], normals[2 * facet + 1]];
-      const pressure = coupling === 'surface' ? 0 : -5 * y;
+      const pressure = -5 * y;
       squares +=
         area *
         ((tractions[2 * facet] - 4 * ny + pressure * nx) ** 2 +
@@ -105,7 +123,7 @@ describe.each(COUPLINGS)('with %s, the traction', (coupling) => {
       lift += area * tractions[2 * facet + 1];
     }
     expect(Math.sqrt(squares / (2 * Math.PI)) / 4).toBeLessThan(coupling === 'sharp' ? 3e-3 : 0.2);
-    expect(lift).toBeCloseTo(flow.bodies[0].hydrodynamicForce[1], 1);
+    expect(lift / (5 * Math.PI)).toBeCloseTo(1, 2);
     expect(() => flow.traction(1)).toThrow(/index of one of the 1 bodies/);
   });
 });

@@ -72,6 +72,22 @@ test('a micron sphere held in an unbounded stream and shear feels what Stokes an
   expect(errorEstimate).toBeLessThan(2e-2);
 });
 
+test.each([undefined, { velocity: [1000, 0] }])(
+  'the estimate for a dense array is relative to its small motion, in %j',
+  async (ambient) => {
+    const side = Math.sqrt(Math.PI / 0.7);
+    const { motions, errorEstimate } = await mobilityProduct({
+      domain: periodicBox({ size: [side, side] }),
+      viscosity: 1,
+      bodies: [rigidBody({ shape: disk({ radius: 1 }) })],
+      loads: [0, 13519.15, 0],
+      ambient,
+    });
+    expect(errorEstimate).toBeLessThan(1e-3);
+    expect(Math.abs(motions[1] - 1)).toBeLessThan(2 * errorEstimate);
+  },
+);
+
 test('the far walls of an unbounded fluid do not slow a loaded sphere', async () => {
   const { motions } = await mobilityProduct({
     domain: unbounded({ cellSize: 0.5 }),

@@ -44,6 +44,20 @@ test.each([
   ).toBeLessThan(0.04);
 });
 
+test.each([0, 0.3, 0.6, 1.2])(
+  'the torque on one segment at an angle of %d is within twice its estimate',
+  async (orientation) => {
+    const { resistance, errorEstimate } = await mobility({
+      domain: box({ min: [-100, -100], max: [100, 100] }),
+      viscosity: 1,
+      bodies: [rigidBody({ shape: segment, orientation })],
+      coupling: 'surface',
+      tolerance: 1e-2,
+    });
+    expect(Math.abs(resistance.get(2, 2) / (2 * Math.PI) - 1)).toBeLessThan(2 * errorEstimate);
+  },
+);
+
 test('a mesh in the plane is a plate in unbounded fluid', async () => {
   const { entries } = await diagonal(
     { shape: block('tri6', 4, toBall) },
