@@ -30,6 +30,8 @@ export function pressureInverse(
 export interface SchurParts {
   /** An inverse of the pressure's own Schur complement, which is near M_p/2μ + j. */
   readonly pressure: LinearOperator;
+  /** An inverse for the lubrication pressure in narrow gaps, which comes with no viscous traction to match. */
+  readonly gaps: LinearOperator | undefined;
   readonly bodies: readonly BodySchur[];
   /** Π, the projection of pn onto the multipliers. It is empty if they hold the whole traction. */
   readonly projection: SparseMatrix;
@@ -44,7 +46,7 @@ export interface SchurParts {
  */
 export function schurInverse(
   workspace: Workspace,
-  { pressure, bodies, projection, softModes }: SchurParts,
+  { pressure, gaps, bodies, projection, softModes }: SchurParts,
   definite: boolean,
 ): LinearOperator {
   const motionStart = pressure.size + projection.rowCount;
@@ -74,6 +76,10 @@ export function schurInverse(
         [traction, motion] = [tractionEnd, motionEnd];
       }
       projection.addProduct(1, pressureCorrection, correction.subarray(pressure.size));
+      if (gaps) {
+        gaps.apply(residual.subarray(0, pressure.size), gathered);
+        axpy(definite ? 1 : -1, gathered, pressureCorrection);
+      }
       clear(amplitudes);
       softModes.addProduct(1, residual, amplitudes);
       softModes.addTransposedProduct(definite ? 1 : -1, amplitudes, correction);

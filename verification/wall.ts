@@ -29,7 +29,7 @@ const above = (height: number) => ({
 export default async function* ({ full }: VerifyOptions): Findings {
   for (const [height, drag, torque, coupling] of PARALLEL.filter(([height]) => full || height === 1.5)) {
     // Far from the wall the coupling is tiny, while the tolerance is relative to the diagonal.
-    const tolerance = height < 2 ? 1e-3 : 1.5e-4;
+    const tolerance = height < 2 ? 1e-3 : height < 5 ? 1.5e-4 : 5e-5;
     const { resistance, errorEstimate } = await mobility({ ...above(height), tolerance });
     const source = "collocation with Blake's Stokeslet";
     const claims = [

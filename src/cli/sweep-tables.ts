@@ -1,6 +1,6 @@
 import type { Matrix } from 'ml-matrix';
 import type { Figure } from '../plot/figure.js';
-import { csvTable, plainTable } from '../verify/table-formats.js';
+import { csvTable, plainTable } from '../support/table-formats.js';
 import type { Answer } from './body-problem.js';
 import { formatEntry } from './matrix-table.js';
 import { modeLabels } from './mode-labels.js';

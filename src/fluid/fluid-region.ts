@@ -64,6 +64,19 @@ export class FluidRegion {
     this.forEachCutCell(visit);
   }
 
+  /** The share of each cell's volume that lies outside the solids. */
+  fluidFractions(): Float64Array {
+    const fractions = new Float64Array(this.space.cellCount);
+    for (const cell of this.wholeCells) fractions[cell] = 1;
+    const whole = new CellValues(this.space, this.cutValues.rule);
+    const sum = (weights: Float64Array): number => weights.reduce((total, weight) => total + weight);
+    this.forEachCutCell((cell, { weights }) => {
+      // Rounding can carry a sliver past either end.
+      fractions[cell] = Math.min(1, Math.max(0, sum(weights) / sum(whole.moveTo(cell).weights)));
+    });
+    return fractions;
+  }
+
   /** Visits once each face between a cut cell and a cell that holds fluid, from the side of a cut cell. */
   forEachGhostFace(visit: (cell: number, facet: number, neighbour: number) => void): void {
     const { space, status } = this;

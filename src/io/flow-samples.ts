@@ -1,5 +1,4 @@
 import { tabulate } from '../fem/basis.js';
-import { CellValues } from '../fem/cell-values.js';
 import { pressureNodesOf } from '../fem/space.js';
 import { CUT, WHOLE } from '../fluid/fluid-region.js';
 import type { FlowFields } from '../problems/flow-fields.js';
@@ -117,16 +116,4 @@ function pressureAtVelocityNodes({ space }: FlowFields, pressure: Float64Array):
     }
   }
   return values;
-}
-
-/** The share of each cell's volume that lies outside the bodies. */
-export function fluidFractions({ space, region }: FlowFields): Float64Array {
-  const fractions = new Float64Array(space.cellCount);
-  for (const cell of region.wholeCells) fractions[cell] = 1;
-  const whole = new CellValues(space, region.cutValues.rule);
-  region.forEachCutCell((cell, { weights }) => {
-    // Rounding can carry a sliver past either end.
-    fractions[cell] = Math.min(1, Math.max(0, sum(weights) / sum(whole.moveTo(cell).weights)));
-  });
-  return fractions;
 }

@@ -1,7 +1,7 @@
 import { type Flow, fieldsOf } from '../problems/flow.js';
 import type { FlowFields } from '../problems/flow-fields.js';
 import { surfaceTraction } from '../problems/surface-traction.js';
-import { fluidFractions, type Samples, sampleBody, sampleFluid } from './flow-samples.js';
+import { type Samples, sampleBody, sampleFluid } from './flow-samples.js';
 import { unwrapNodes } from './unwrap.js';
 import { VTK_FACET_TYPES, vtkCellOf } from './vtk-cells.js';
 import { encodeVtu, type UnstructuredGrid } from './vtk-xml.js';
@@ -54,7 +54,7 @@ function gridOfFlow(fields: FlowFields): UnstructuredGrid {
     );
   const { body, ...cells } = joinedCells(parts);
   const fractions = new Float64Array(body.length);
-  fractions.set(fluidFractions(fields));
+  fractions.set(fields.region.fluidFractions());
   const tractions = [
     new Float64Array(dim * space.cellCount),
     ...bodies.map((part) => surfaceTraction(fields, part.body).tractions),

@@ -20,6 +20,7 @@ import { sparseSum } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import type { Coupling } from '../solid/body-geometry.js';
 import { boxInverses, suitsFastDiagonalisation, type UncutInverses } from './box-inverses.js';
+import { gapInverse } from './gap-flow.js';
 import { interiorPressureModes } from './interior-pressure.js';
 import { meshInverses } from './mesh-inverses.js';
 import { type StokesProblem, type StokesSystem, shifted } from './stokes-system.js';
@@ -133,6 +134,7 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
   const parts = {
     pressure: pressureInverse(workspace, massInverse, uncut.darcy, dryPressure),
     bodies,
+    gaps: gapInverse(workspace, system),
     projection: pressureProjection(workspace, system),
     softModes: new SparseMatrix(workspace, interiorPressureModes(system, massInverse)),
   };

@@ -10,6 +10,8 @@ export interface Gap {
   readonly width: number;
   /** The bodies on its two sides, or the one that faces a wall. */
   readonly bodies: readonly number[];
+  /** The whole periods that carry the second of two bodies to the gap. */
+  readonly shift?: readonly number[];
 }
 
 function wallGaps(
@@ -96,7 +98,7 @@ export function narrowGaps(
         // A body meets each of its images twice, from either side.
         if (earlier === later && !((shift.find(Boolean) ?? 0) > 0)) continue;
         const gap = narrowest(surfaces[earlier], second, shift, widest);
-        if (gap) gaps.push({ ...gap, bodies: [earlier, later] });
+        if (gap) gaps.push({ ...gap, bodies: [earlier, later], shift });
       }
     }
   }

@@ -1,5 +1,6 @@
 import { Monitor, type ProgressOptions } from '../problems/progress.js';
 import { InputError } from '../support/errors.js';
+import { csvTable, latexTable, markdownTable, plainTable, type TextTable } from '../support/table-formats.js';
 import {
   checkChoice,
   checkObject,
@@ -9,7 +10,6 @@ import {
   invalid,
   isList,
 } from '../support/validate.js';
-import { csvTable, latexTable, markdownTable, plainTable, type TextTable } from './table-formats.js';
 
 type Row = Record<string, number>;
 

@@ -114,3 +114,18 @@ test.each([
 ])('is refused: %s', async (message, options) => {
   await expect(mobility({ viscosity: 1, ...options })).rejects.toThrow(message);
 });
+
+test.each([1.02, 1.001])(
+  'a disk at a height of %d radii takes few iterations, and no warning',
+  async (height) => {
+    const { bodies, report } = await solveStokes({
+      domain: halfSpace(),
+      viscosity: 1,
+      bodies: [rigidBody({ shape: disk({ radius: 1 }), position: [0, height], force: [0, 4 * Math.PI] })],
+    });
+    const exact = Math.acosh(height) - Math.sqrt(height ** 2 - 1) / height;
+    expect(Math.abs(bodies[0].velocity[1] / exact - 1)).toBeLessThan(5e-3);
+    expect(report.iterations).toBeLessThan(80);
+    expect(report.warnings).toEqual([]);
+  },
+);
