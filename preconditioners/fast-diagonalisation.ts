@@ -1,11 +1,12 @@
 import { AxisMatrices } from '../src/fem/axis-matrices.js';
 import { nodesAlongAxes, product } from '../src/fem/grid-space.js';
 import type { Workspace } from '../src/kernels/arena.js';
-import { kernels } from '../src/kernels/module.js';
+import { type Job, scratchByThread, share } from '../src/kernels/threads.js';
 import { transposed } from '../src/linalg/dense.js';
 import { generalisedEigenpairs } from '../src/linalg/eigen.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import type { Csr } from '../src/linalg/sparse.js';
+import { scale, shareEntries } from '../src/linalg/vector.js';
 import type { GridMesh } from '../src/mesh/grid.js';
 
 /** Single precision is twice as fast, but its rounding makes the operator nonlinear: only FGMRES allows that. */
@@ -104,37 +105,69 @@ export function fastDiagonalisation(
   const counts = nodesAlongAxes(grid, degree);
   const nodeCount = product(counts);
   const plane = counts[0] * counts[1];
-  const [spectrum, slab, panel, rounded] = [
-    grid.dim === 3 ? nodeCount : 0,
-    plane,
-    8 * Math.max(...counts),
-    single ? nodeCount : 0,
-  ].map(store);
-  const gemm = single ? kernels.gemmSingle : kernels.gemm;
-  const divideBySums = single ? kernels.divideBySumsSingle : kernels.divideBySums;
+  const [spectrum, rounded] = [grid.dim === 3 ? nodeCount : 0, single ? nodeCount : 0].map(store);
+  const slabs = scratchByThread(() => workspace.float64(plane));
+  const panels = scratchByThread(() => workspace.float64(4 * Math.max(...counts)));
+  const work = nodeCount * counts[0];
 
-  /** Solves in the plane of x and y, for one mode along z whose eigenvalue is `shift`. */
-  const solvePlane = (component: number, shift: number, source: number, target: number): void => {
+  /** The rows from `start` to `end` of C = A B. */
+  const rowsOfProduct =
+    (columns: number, depth: number, a: number, b: number, c: number): Job =>
+    (kernels, start, end, thread) =>
+      kernels[single ? 'gemmSingle' : 'gemm'](
+        end - start,
+        columns,
+        depth,
+        a + bytes * start * depth,
+        b,
+        c + bytes * start * columns,
+        panels(thread),
+      );
+
+  /** The steps, each with its rows, that solve in the plane of x and y for a mode along z whose eigenvalue is `shift`. */
+  const planeSteps = (
+    component: number,
+    shift: number,
+    source: number,
+    target: number,
+    slab: number,
+  ): [number, Job][] => {
     const [x, y] = components[component];
-    gemm(counts[1], x.count, counts[0], source, x.backward, slab, panel);
-    gemm(y.count, x.count, counts[1], y.forward, slab, target, panel);
     // A uniform field costs nothing if no end is fixed; it is given the stiffness of a very long wave.
-    divideBySums(y.count, x.count, y.valuesAt, x.valuesAt, shift, 1, target);
-    gemm(counts[1], x.count, y.count, y.backward, target, slab, panel);
-    gemm(counts[1], counts[0], x.count, slab, x.forward, target, panel);
+    const divide: Job = (kernels, start, end) =>
+      kernels[single ? 'divideBySumsSingle' : 'divideBySums'](
+        end - start,
+        x.count,
+        y.valuesAt + bytes * start,
+        x.valuesAt,
+        shift,
+        1,
+        target + bytes * start * x.count,
+      );
+    return [
+      [counts[1], rowsOfProduct(x.count, counts[0], source, x.backward, slab)],
+      [y.count, rowsOfProduct(x.count, counts[1], y.forward, slab, target)],
+      [y.count, divide],
+      [counts[1], rowsOfProduct(x.count, y.count, y.backward, target, slab)],
+      [counts[1], rowsOfProduct(counts[0], x.count, slab, x.forward, target)],
+    ];
   };
 
   const solveComponent = (component: number, source: number, target: number): void => {
     const z = components[component][2];
     if (!z) {
-      solvePlane(component, 0, source, target);
+      for (const [rows, step] of planeSteps(component, 0, source, target, slabs(0))) share(rows, work, step);
       return;
     }
-    gemm(z.count, plane, counts[2], z.forward, source, spectrum, panel);
-    for (let mode = 0; mode < z.count; mode++) {
-      solvePlane(component, z.values[mode], spectrum + bytes * mode * plane, spectrum + bytes * mode * plane);
-    }
-    gemm(counts[2], plane, z.count, z.backward, spectrum, target, panel);
+    share(z.count, work, (kernels, start, end, thread) => {
+      rowsOfProduct(plane, counts[2], z.forward, source, spectrum)(kernels, start, end, thread);
+      for (let mode = start; mode < end; mode++) {
+        const at = spectrum + bytes * mode * plane;
+        for (const [rows, step] of planeSteps(component, z.values[mode], at, at, slabs(thread)))
+          step(kernels, 0, rows, thread);
+      }
+    });
+    share(counts[2], work, rowsOfProduct(plane, z.count, z.backward, spectrum, target));
   };
 
   return {
@@ -144,14 +177,18 @@ export function fastDiagonalisation(
         const source = residual.byteOffset + 8 * component * nodeCount;
         const target = correction.byteOffset + 8 * component * nodeCount;
         if (single) {
-          kernels.toSingle(nodeCount, 1 / unit, source, rounded);
+          shareEntries(nodeCount, (kernels, count, at) =>
+            kernels.toSingle(count, 1 / unit, source + at, rounded + at / 2),
+          );
           solveComponent(component, rounded, rounded);
-          kernels.toDouble(nodeCount, 1 / unit, rounded, target);
+          shareEntries(nodeCount, (kernels, count, at) =>
+            kernels.toDouble(count, 1 / unit, rounded + at / 2, target + at),
+          );
         } else {
           solveComponent(component, source, target);
-          kernels.axpby(nodeCount, 0, target, 1 / unit ** 2, target);
         }
       }
+      if (!single) scale(1 / unit ** 2, correction.subarray(0, blocks.length * nodeCount));
     },
   };
 }

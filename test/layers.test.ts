@@ -51,9 +51,10 @@ test('imports point down the layers', () => {
   expect(upward).toEqual([]);
 });
 
-test('the numerical core imports nothing from Node', () => {
+test('the numerical core imports nothing from Node, but to start its threads', () => {
   const outside = library.filter(
-    ({ file, specifier }) => specifier.startsWith('node:') && !/^src\/(io|cli)\//.test(file),
+    ({ file, specifier }) =>
+      specifier.startsWith('node:') && !/^src\/(io\/|cli\/|kernels\/helper-thread\.ts)/.test(file),
   );
   expect(outside).toEqual([]);
 });

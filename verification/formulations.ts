@@ -66,8 +66,12 @@ async function* converge({ name, dim, shape, resolutions, couplings }: Case): Fi
       worst.push(Math.max(...rates.map((rate) => Math.abs(1 / rate - 1))));
       counts.push(report.iterations);
     }
+    // The order is that of the last three levels.
     const resolved = worst.filter((error) => error > REFERENCE_ERROR);
-    const order = fitLine(sizes.slice(0, resolved.length).map(Math.log), resolved.map(Math.log)).slope;
+    const order = fitLine(
+      sizes.slice(0, resolved.length).slice(-3).map(Math.log),
+      resolved.slice(-3).map(Math.log),
+    ).slope;
     const columns = resolutions.map((cells, level) => [`a/h = ${cells}`, worst[level]]);
     rows.push({ coupling, ...Object.fromEntries(columns), order, iterations: counts.join(', ') });
 

@@ -46,6 +46,26 @@ export function ours(caseUrl: string, exported: string, ...words: string[]): Pro
   };
 }
 
+/**
+ * A fresh `node` that runs a module, timed from outside. Certificates named in the environment are left out,
+ * since loading them can take longer than the rest of an empty start.
+ */
+export function wholeProcess(source: string): Program {
+  const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
+  const report = "\nprocess.on('exit', () => console.log(JSON.stringify(process.resourceUsage())));";
+  return async () => {
+    const start = performance.now();
+    const { stdout } = await promisify(execFile)(
+      process.execPath,
+      ['--input-type=module', '--eval', source + report],
+      { env, cwd: inBench('.') },
+    );
+    const seconds = (performance.now() - start) / 1000;
+    const { userCPUTime, systemCPUTime, maxRSS } = reported<NodeJS.ResourceUsage>(stdout);
+    return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMiB: maxRSS / 1024 };
+  };
+}
+
 /** What every peer prints. */
 interface PeerReport {
   seconds: { total: number };

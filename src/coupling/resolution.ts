@@ -81,9 +81,13 @@ function thinWarning({ state, multipliers, surface }: ImmersedBody): string | un
     : undefined;
 }
 
-/** The width of a grid's cell in a direction. A gap needs its cells thin only across it. */
-function widthAlong(space: TaylorHoodSpace, point: readonly number[], direction: readonly number[]): number {
-  if (!(space instanceof GridSpace)) return Infinity;
+/** The width of the cells at a point, in a direction. A gap needs its cells thin only across it. */
+export function widthAlong(
+  space: TaylorHoodSpace,
+  point: readonly number[],
+  direction: readonly number[],
+): number {
+  if (!(space instanceof GridSpace)) return space.cellSizeAt(point);
   const [{ cell }] = space.locate(point);
   return Math.hypot(...direction.map((entry, axis) => entry * space.widthAlong(cell, axis)));
 }

@@ -29,6 +29,8 @@ export function invert(dim: number, m: Float64Array, out: Float64Array, at: numb
   return determinant;
 }
 
+const ORIGIN = new Float64Array(3);
+
 /** The shape functions at the points of one rule, tabulated once, and the geometry of one cell at a time. */
 export class CellValues {
   readonly space: TaylorHoodSpace;
@@ -60,11 +62,33 @@ export class CellValues {
   moveTo(cell: number): this {
     const { space, rule, image, jacobian } = this;
     const { dim } = space;
+    if (this.count > 1 && space.isAffine(cell)) return this.moveToAffine(cell);
     for (let point = 0; point < this.count; point++) {
       space.map(cell, rule.points, point * dim, image, jacobian);
       for (let axis = 0; axis < dim; axis++) this.points[point * dim + axis] = image[axis];
       this.weights[point] =
         rule.weights[point] * invert(dim, jacobian, this.inverseJacobians, point * dim * dim);
+    }
+    return this;
+  }
+
+  private moveToAffine(cell: number): this {
+    const { space, image, jacobian, points, weights, inverseJacobians } = this;
+    const { points: references, weights: shares } = this.rule;
+    const { dim } = space;
+    space.map(cell, ORIGIN, 0, image, jacobian);
+    const determinant = invert(dim, jacobian, inverseJacobians, 0);
+    for (let at = dim * dim; at < inverseJacobians.length; at++)
+      inverseJacobians[at] = inverseJacobians[at - dim * dim];
+    for (let point = 0; point < weights.length; point++) weights[point] = shares[point] * determinant;
+    for (let axis = 0; axis < dim; axis++) {
+      const start = image[axis];
+      const first = jacobian[axis * dim];
+      const second = jacobian[axis * dim + 1];
+      const third = dim === 3 ? jacobian[axis * dim + 2] : 0;
+      for (let at = 0; at < points.length; at += dim)
+        points[at + axis] =
+          start + first * references[at] + second * references[at + 1] + third * references[at + dim - 1];
     }
     return this;
   }

@@ -21,6 +21,15 @@ function jacobi(degree: number, alpha: number, x: number): [value: number, slope
 
 /** The Gauss rule of `count` points on [0, 1] for the weight (1 − x)^α: exact to degree 2 count − 1. */
 export function gaussRule(count: number, alpha = 0): QuadratureRule {
+  const key = `${count} ${alpha}`;
+  const rule = knownRules.get(key) ?? findGaussRule(count, alpha);
+  knownRules.set(key, rule);
+  return { ...rule, points: rule.points.slice(), weights: rule.weights.slice() };
+}
+
+const knownRules = new Map<string, QuadratureRule>();
+
+function findGaussRule(count: number, alpha: number): QuadratureRule {
   const roots: number[] = [];
   for (let k = 0; k < count; k++) {
     // Newton's method, with the roots already found divided out.

@@ -17,10 +17,12 @@ export function forEachFacet(
   pointsAlong: number,
   visit: FacetVisitor,
 ): void {
-  const values = FacetValues.forEachFacet(space, pointsAlong);
-  for (const boundary of boundaries.filter(({ kind }) => kinds.includes(kind))) {
+  const chosen = boundaries.filter(({ kind }) => kinds.includes(kind));
+  const values = chosen.length > 0 ? FacetValues.forEachFacet(space, pointsAlong) : [];
+  for (const boundary of chosen) {
     for (let at = 0; at < boundary.facets.length; at += 2) {
-      const [cell, facet] = [boundary.facets[at], boundary.facets[at + 1]];
+      const cell = boundary.facets[at];
+      const facet = boundary.facets[at + 1];
       visit(boundary, cell, facet, values[facet].moveTo(cell));
     }
   }
@@ -50,25 +52,32 @@ export function checkNetFlux(
   fromBodies = 0,
 ): number {
   const { dim, element, velocityCount } = space;
-  const interpolated = new Float64Array(dim);
   let [net, netInterpolated, gross, doubt, rounding] = [0, 0, 0, 0, 0];
   forEachFacet(space, boundaries, ['velocity'], 5, ({ value }, cell, facet, values) => {
     const { size, values: shapes } = values.velocity;
-    let [flux, fluxInterpolated] = [0, 0];
-    for (let point = 0; point < values.count; point++) {
+    const { count, weights, normals } = values;
+    let flux = 0;
+    let fluxInterpolated = 0;
+    let absolute = 0;
+    let speed = 0;
+    for (let point = 0; point < count; point++) {
       const velocity = value(values.pointAt(point));
-      interpolated.fill(0);
-      for (const local of element.facets[facet].velocityNodes) {
-        const node = space.velocityNodes[cell * size + local];
-        for (let axis = 0; axis < dim; axis++)
-          interpolated[axis] += shapes[point * size + local] * nodal[axis * velocityCount + node];
-      }
-      const weight = values.weights[point];
-      flux += weight * normalPart(values, point, velocity);
-      fluxInterpolated += weight * normalPart(values, point, interpolated);
-      gross += weight * Math.abs(normalPart(values, point, velocity));
-      for (let axis = 0; axis < dim; axis++) rounding += 1e-10 * weight * Math.abs(velocity[axis]);
+      const through = weights[point] * normalPart(values, point, velocity);
+      flux += through;
+      absolute += Math.abs(through);
+      for (let axis = 0; axis < dim; axis++) speed += weights[point] * Math.abs(velocity[axis]);
     }
+    for (const local of element.facets[facet].velocityNodes) {
+      const node = space.velocityNodes[cell * size + local];
+      for (let axis = 0; axis < dim; axis++) {
+        let area = 0;
+        for (let point = 0; point < count; point++)
+          area += weights[point] * shapes[point * size + local] * normals[point * dim + axis];
+        fluxInterpolated += area * nodal[axis * velocityCount + node];
+      }
+    }
+    gross += absolute;
+    rounding += 1e-10 * speed;
     net += flux;
     netInterpolated += fluxInterpolated;
     doubt += 2 * Math.abs(flux - fluxInterpolated);

@@ -1,6 +1,8 @@
+import { AxisMatrices } from '../fem/axis-matrices.js';
 import { tabulate } from '../fem/basis.js';
 import type { GridSpace } from '../fem/grid-space.js';
 import { integrateProducts } from '../fem/products.js';
+import { diagonalOf } from '../linalg/sparse.js';
 
 /** Applies the transpose of d/dξ at the nodes 0, ½, 1 to three entries that lie `stride` apart. */
 function differentiateTransposed(entries: Float64Array, at: number, stride: number): void {
@@ -20,7 +22,6 @@ export class BoxLaplacian {
   private readonly references: Float64Array[];
   private readonly block: Float64Array;
   private readonly work: Float64Array;
-  private readonly diagonal: Float64Array;
 
   constructor(space: GridSpace, coefficient: number) {
     const { dim, element } = space;
@@ -34,21 +35,36 @@ export class BoxLaplacian {
     });
     this.block = new Float64Array(size * size);
     this.work = new Float64Array(size * size);
-    this.diagonal = new Float64Array(size);
   }
 
   ofWholeCell(cell: number): Float64Array {
-    return this.combine(cell, this.block, 1);
+    const { block } = this;
+    const scale = this.coefficient * this.space.volumeOf(cell);
+    block.fill(0);
+    for (const [axis, reference] of this.references.entries()) {
+      const factor = scale / this.space.widthAlong(cell, axis) ** 2;
+      for (let at = 0; at < block.length; at++) block[at] += factor * reference[at];
+    }
+    return block;
   }
 
   /** The diagonal of the matrix of the whole grid. */
   wholeDiagonal(): Float64Array {
-    const { space, diagonal } = this;
+    const { space, coefficient } = this;
+    const matrices = new AxisMatrices(space.mesh);
+    const [[massX, massY, massZ = [1]], [alongX, alongY, alongZ = [0]]] = [false, true].map(
+      (differentiated) =>
+        space.periods.map((_, axis) =>
+          diagonalOf(matrices.along(axis, { degree: 2, differentiated }, { degree: 2, differentiated })),
+        ),
+    );
     const sums = new Float64Array(space.velocityCount);
-    for (let cell = 0, at = 0; cell < space.cellCount; cell++) {
-      this.combine(cell, diagonal, diagonal.length + 1);
-      for (let local = 0; local < diagonal.length; local++)
-        sums[space.velocityNodes[at++]] += diagonal[local];
+    for (let z = 0, at = 0; z < massZ.length; z++) {
+      for (let y = 0; y < massY.length; y++) {
+        const mass = coefficient * massY[y] * massZ[z];
+        const across = coefficient * (alongY[y] * massZ[z] + massY[y] * alongZ[z]);
+        for (let x = 0; x < massX.length; x++) sums[at++] = mass * alongX[x] + across * massX[x];
+      }
     }
     return sums;
   }
@@ -56,7 +72,7 @@ export class BoxLaplacian {
   /** Σ Dᵀ M D over the axes, from the mass matrix M of the fluid part, whose entries lie `stride` apart. */
   ofCutCell(cell: number, mass: Float64Array, stride: number): Float64Array {
     const { space, block, work } = this;
-    const size = this.diagonal.length;
+    const { size } = space.element.velocity;
     block.fill(0);
     for (let axis = 0; axis < space.dim; axis++) {
       for (let at = 0; at < work.length; at++) work[at] = mass[at * stride];
@@ -69,16 +85,5 @@ export class BoxLaplacian {
       for (let at = 0; at < work.length; at++) block[at] += factor * work[at];
     }
     return block;
-  }
-
-  private combine(cell: number, result: Float64Array, stride: number): Float64Array {
-    const scale = this.coefficient * this.space.volumeOf(cell);
-    for (let axis = 0; axis < this.references.length; axis++) {
-      const factor = scale / this.space.widthAlong(cell, axis) ** 2;
-      const reference = this.references[axis];
-      for (let at = 0; at < result.length; at++)
-        result[at] = (axis > 0 ? result[at] : 0) + factor * reference[at * stride];
-    }
-    return result;
   }
 }

@@ -1,7 +1,8 @@
 import type { GridSpace } from '../fem/grid-space.js';
 import { velocityNodesOf } from '../fem/space.js';
 import type { Workspace } from '../kernels/arena.js';
-import { kernels } from '../kernels/module.js';
+import { ColouredRuns } from '../kernels/colouring.js';
+import { scratchByThread } from '../kernels/threads.js';
 import { matrixProduct } from '../linalg/dense.js';
 import { KroneckerSum } from '../linalg/kronecker.js';
 import type { Csr } from '../linalg/sparse.js';
@@ -22,7 +23,7 @@ const LANES = 8;
 
 /** Cells in batches, in the layout of the box kernels. */
 interface Batches {
-  readonly count: number;
+  readonly runs: ColouredRuns;
   readonly nodes: Int32Array;
   readonly metrics: Float64Array;
 }
@@ -77,7 +78,8 @@ export class BoxOperator implements FluidOperator {
   private readonly stencils: Float64Array;
   private readonly faceMass: Float64Array;
   private readonly weights: Float64Array;
-  private readonly scratch: Float64Array;
+  private readonly scratch: (thread: number) => number;
+  private readonly faceRuns: ColouredRuns;
 
   constructor(
     workspace: Workspace,
@@ -116,7 +118,8 @@ export class BoxOperator implements FluidOperator {
     this.stencils = workspace.float64(faces.stencils);
     this.faceMass = workspace.float64(faceMass(space.dim, 2));
     this.weights = workspace.float64(space.element.rule(3).weights);
-    this.scratch = workspace.float64(24 * 27 * LANES);
+    this.scratch = scratchByThread(() => workspace.float64(24 * 27 * LANES));
+    this.faceRuns = new ColouredRuns(faces.nodes, faces.stencils.length / 10, space.velocityCount);
   }
 
   addStokes(x: Float64Array, y: Float64Array): void {
@@ -172,44 +175,39 @@ export class BoxOperator implements FluidOperator {
     x: Float64Array,
     y: Float64Array,
   ): void {
-    const { viscosity } = this;
+    const { viscosity, scratch } = this;
     const { dim } = this.space;
-    const [from, to, scratch] = [x.byteOffset, y.byteOffset, this.scratch.byteOffset];
-    kernels.boxCells(
+    const size = 3 ** dim;
+    const vectors = (thread: number): number[] => [nodeCount, x.byteOffset, y.byteOffset, scratch(thread)];
+    const batches = ({ nodes, metrics }: Batches, start: number, end: number): number[] => [
       dim,
-      whole.count,
-      whole.nodes.byteOffset,
-      whole.metrics.byteOffset,
-      this.weights.byteOffset,
-      sign * viscosity,
-      nodeCount,
-      from,
-      to,
-      scratch,
+      end - start,
+      nodes.byteOffset + 4 * start * LANES * size,
+      metrics.byteOffset + 8 * start * LANES * (dim + 1),
+    ];
+    whole.runs.share(100, (kernels, start, end, thread) =>
+      kernels.boxCells(
+        ...batches(whole, start, end),
+        this.weights.byteOffset,
+        sign * viscosity,
+        ...vectors(thread),
+      ),
     );
-    kernels.boxCutCells(
-      dim,
-      cut.count,
-      cut.nodes.byteOffset,
-      cut.metrics.byteOffset,
-      this.cutMasses.byteOffset,
-      viscosity,
-      nodeCount,
-      from,
-      to,
-      scratch,
-    );
-    kernels.boxGhostFaces(
-      dim,
-      this.stencils.length / 10,
-      faceNodes.byteOffset,
-      this.stencils.byteOffset,
-      this.faceMass.byteOffset,
-      nodeCount,
-      from,
-      to,
-      scratch,
-    );
+    cut.runs.share(200, (kernels, start, end, thread) => {
+      const masses = this.cutMasses.byteOffset + 8 * start * LANES * size * size;
+      kernels.boxCutCells(...batches(cut, start, end), masses, viscosity, ...vectors(thread));
+    });
+    this.faceRuns.share(20, (kernels, start, end, thread) => {
+      const nodes = faceNodes.byteOffset + 4 * start * 5 * (size / 3);
+      kernels.boxGhostFaces(
+        dim,
+        end - start,
+        nodes,
+        this.stencils.byteOffset + 80 * start,
+        this.faceMass.byteOffset,
+        ...vectors(thread),
+      );
+    });
   }
 
   private batches(cells: Int32Array): Batches {
@@ -231,7 +229,7 @@ export class BoxOperator implements FluidOperator {
       this.workspace.int32(padded * size),
       (index, k) => space.velocityNodes[cells[index] * size + k],
     );
-    return { count: padded / LANES, nodes, metrics };
+    return { runs: new ColouredRuns(nodes, padded / LANES, space.velocityCount), nodes, metrics };
   }
 
   private massesOfCutCells(): Float64Array {

@@ -1,6 +1,7 @@
-import type { CellValues } from '../fem/cell-values.js';
+import { CellValues } from '../fem/cell-values.js';
 import type { Workspace } from '../kernels/arena.js';
-import { kernels } from '../kernels/module.js';
+import { ColouredRuns } from '../kernels/colouring.js';
+import { scratchByThread } from '../kernels/threads.js';
 import { transposed } from '../linalg/dense.js';
 
 /** The kernel works on this many cells at once. */
@@ -12,27 +13,38 @@ export interface BatchOptions {
   readonly values: CellValues;
   /** The viscosity at the point of a cell that starts at `points[at]`. */
   viscosity(cell: number, points: Float64Array, at: number): number;
+  /** Whether the Jacobian, the weight and the viscosity are the same at all the points of each cell. */
+  readonly uniform: boolean;
   /** Other numbers for the velocity nodes, and how many of them there are. */
   readonly numbering?: { readonly localNumbers: Int32Array; readonly count: number };
 }
 
 /** Cells of any shape in the layout of the `meshCells` kernel. */
 export class CellBatches {
-  private readonly layout: readonly number[];
-  private readonly scratch: number;
+  /** The leading arguments of the kernel, for a range of batches. */
+  private readonly layout: (start: number, end: number) => number[];
+  private readonly runs: ColouredRuns;
+  private readonly scratch: (thread: number) => number;
   private readonly pressureOffset: number;
 
-  constructor(workspace: Workspace, { cells, values, viscosity, numbering }: BatchOptions) {
+  constructor(workspace: Workspace, { cells, values, viscosity, uniform, numbering }: BatchOptions) {
     const { space, count, velocity, pressure } = values;
     const { dim } = space;
     const batches = Math.ceil(cells.length / LANES);
     const perPoint = dim * dim + 2;
-    // Spare lanes keep node 0 and no weight, so they add nothing.
+    // Spare lanes repeat the last cell with no weight, so they add nothing.
     const velocityNodes = workspace.int32(batches * LANES * velocity.size);
     const pressureNodes = workspace.int32(batches * LANES * pressure.size);
-    const geometry = workspace.float64(batches * LANES * count * perPoint);
-    for (let index = 0; index < cells.length; index++) {
-      const cell = cells[index];
+    const stored = uniform ? 1 : count;
+    const { points: references, weights: shares } = values.rule;
+    const sampled = new CellValues(space, {
+      dim,
+      points: references.subarray(0, dim * stored),
+      weights: shares.subarray(0, stored),
+    });
+    const geometry = workspace.float64(batches * LANES * stored * perPoint);
+    for (let index = 0; index < batches * LANES; index++) {
+      const cell = cells[Math.min(index, cells.length - 1)];
       const lane = index % LANES;
       const first = index - lane;
       for (let local = 0; local < velocity.size; local++) {
@@ -45,8 +57,9 @@ export class CellBatches {
         pressureNodes[first * pressure.size + local * LANES + lane] =
           space.pressureNodes[cell * pressure.size + local];
       }
-      const { inverseJacobians, weights, points } = values.moveTo(cell);
-      for (let point = 0, at = first * count * perPoint + lane; point < count; point++, at += 2 * LANES) {
+      if (index >= cells.length) continue;
+      const { inverseJacobians, weights, points } = sampled.moveTo(cell);
+      for (let point = 0, at = first * stored * perPoint + lane; point < stored; point++, at += 2 * LANES) {
         for (let entry = 0; entry < dim * dim; entry++, at += LANES)
           geometry[at] = inverseJacobians[point * dim * dim + entry];
         geometry[at] = weights[point];
@@ -70,37 +83,47 @@ export class CellBatches {
       pressure.size,
       count,
       ...tables.map((table) => workspace.float64(table).byteOffset),
+      stored,
     ]);
     const nodeCount = numbering?.count ?? space.velocityCount;
     const rows = dim * velocity.size + pressure.size + count * (dim * dim + 1);
-    this.layout = [
+    this.layout = (start, end) => [
       sizes.byteOffset,
-      batches,
-      velocityNodes.byteOffset,
-      pressureNodes.byteOffset,
-      geometry.byteOffset,
+      end - start,
+      velocityNodes.byteOffset + 4 * start * LANES * velocity.size,
+      pressureNodes.byteOffset + 4 * start * LANES * pressure.size,
+      geometry.byteOffset + 8 * start * LANES * stored * perPoint,
       nodeCount,
     ];
-    this.scratch = workspace.float64(LANES * rows + 4 * Math.max(count * dim, velocity.size)).byteOffset;
+    this.runs = new ColouredRuns(velocityNodes, batches, nodeCount);
+    this.scratch = scratchByThread(() =>
+      workspace.float64(LANES * rows + 4 * Math.max(count * dim, velocity.size)),
+    );
     this.pressureOffset = 8 * dim * nodeCount;
   }
 
   addStokes(x: Float64Array, y: Float64Array): void {
-    kernels.meshCells(
-      ...this.layout,
-      x.byteOffset,
-      x.byteOffset + this.pressureOffset,
-      1,
-      y.byteOffset,
-      this.scratch,
-    );
+    this.run(x.byteOffset, x.byteOffset + this.pressureOffset, 1, y);
   }
 
   addViscous(velocity: Float64Array, y: Float64Array): void {
-    kernels.meshCells(...this.layout, velocity.byteOffset, 0, 1, y.byteOffset, this.scratch);
+    this.run(velocity.byteOffset, 0, 1, y);
   }
 
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void {
-    kernels.meshCells(...this.layout, 0, pressure.byteOffset, alpha, y.byteOffset, this.scratch);
+    this.run(0, pressure.byteOffset, alpha, y);
+  }
+
+  private run(velocity: number, pressure: number, alpha: number, y: Float64Array): void {
+    this.runs.share(100, (kernels, start, end, thread) =>
+      kernels.meshCells(
+        ...this.layout(start, end),
+        velocity,
+        pressure,
+        alpha,
+        y.byteOffset,
+        this.scratch(thread),
+      ),
+    );
   }
 }

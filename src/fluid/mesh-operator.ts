@@ -122,11 +122,12 @@ export class MeshOperator implements FluidOperator {
   }
 
   /** The cells, sorted by the rule that they need. */
-  private batches(options: Omit<BatchOptions, 'values'>): CellBatches[] {
+  private batches(options: Omit<BatchOptions, 'values' | 'uniform'>): CellBatches[] {
     const rules = new StiffnessRules(this.region.space);
     return [...new Set([rules.straight, rules.general])].flatMap((values) => {
       const cells = options.cells.filter((cell) => rules.of(cell) === values);
-      return cells.length > 0 ? new CellBatches(this.workspace, { ...options, cells, values }) : [];
+      const uniform = values !== rules.general && this.viscosity.constant !== undefined;
+      return cells.length > 0 ? new CellBatches(this.workspace, { ...options, cells, values, uniform }) : [];
     });
   }
 }

@@ -1,7 +1,10 @@
+import { assembleLower } from '../fem/cell-matrices.js';
 import { CellValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
-import type { SparseBuilder } from '../linalg/sparse-builder.js';
+import type { Csr } from '../linalg/sparse.js';
+import { sparseSum } from '../linalg/sparse-algebra.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
 import type { Viscosity } from './viscosity.js';
@@ -39,27 +42,40 @@ export function addSolidDivergence(region: FluidRegion, matrix: SparseBuilder): 
   for (const cell of region.rimCells) add(cell, whole.moveTo(cell));
 }
 
-/** Adds the lower triangle of ∫ p q / 2μ over the fluid. Returns ∫ q for each pressure function. */
-export function addPressureMass(
+/** The lower triangle of ∫ p q / 2μ over the fluid, and ∫ q for each pressure function. */
+export function pressureMass(
   region: FluidRegion,
   viscosity: Viscosity,
-  matrix: SparseBuilder,
-): Float64Array {
+): { mass: Csr; volumes: Float64Array } {
   const { space } = region;
-  const { size } = space.element.pressure;
-  const block = new Float64Array(size * size);
+  const { element, pressureNodes, pressureCount } = space;
+  const { size } = element.pressure;
+  // One viscosity for the cell keeps the matrix of a cut cell definite.
   const { mean } = cellViscosity(space, viscosity);
-  const volumes = new Float64Array(space.pressureCount);
-  region.forEachCell(2, (cell, { weights, pressure }) => {
+  const volumes = new Float64Array(pressureCount);
+  const others = new SparseBuilder(pressureCount, pressureCount);
+  const addOther = (cell: number, { weights, pressure }: CellValues): void => {
     const nodes = pressureNodesOf(space, cell);
-    // One viscosity for the cell keeps the matrix of a cut cell definite.
-    matrix.addLowerTriangle(
-      nodes,
-      integrateProducts(weights, pressure.values, pressure.values, block),
-      1 / (2 * mean(cell)),
-    );
-    for (let row = 0, at = 0; row < size; row++)
-      for (let column = 0; column < size; column++) volumes[nodes[row]] += block[at++];
-  });
-  return volumes;
+    const block = integrateProducts(weights, pressure.values, pressure.values);
+    others.addLowerTriangle(nodes, block, 1 / (2 * mean(cell)));
+    for (let at = 0; at < block.length; at++) volumes[nodes[(at / size) | 0]] += block[at];
+  };
+  region.forEachCutCell(addOther);
+
+  const [centre, values] = [1, 2].map((points) => new CellValues(space, element.rule(points)));
+  const shares = values.rule.weights.map((weight) => weight / centre.rule.weights[0]);
+  const reference = integrateProducts(shares, values.pressure.values, values.pressure.values);
+  const factors = new Float64Array(space.cellCount);
+  for (const cell of region.wholeCells) {
+    if (!space.isAffine(cell)) {
+      addOther(cell, values.moveTo(cell));
+      continue;
+    }
+    const volume = centre.moveTo(cell).weights[0];
+    factors[cell] = volume / (2 * mean(cell));
+    for (let at = cell * size; at < (cell + 1) * size; at++) volumes[pressureNodes[at]] += volume / size;
+  }
+  const affine = assembleLower({ size, references: [reference], factors }, pressureNodes, pressureCount);
+  const rest = others.build();
+  return { mass: rest.values.length > 0 ? sparseSum([1, affine], [1, rest]) : affine, volumes };
 }

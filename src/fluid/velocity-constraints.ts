@@ -17,7 +17,9 @@ export interface VelocityConstraints {
 const SMOOTH_COSINE = Math.cos((40 * Math.PI) / 180);
 
 function dotProduct(first: readonly number[], second: readonly number[]): number {
-  return first.reduce((sum, entry, axis) => sum + entry * second[axis], 0);
+  let sum = 0;
+  for (let axis = 0; axis < first.length; axis++) sum += first[axis] * second[axis];
+  return sum;
 }
 
 function unit(vector: readonly number[]): number[] {
@@ -45,6 +47,7 @@ function slipNormalsByNode(
   const { dim, element } = space;
   const { size, nodes } = element.velocity;
   const sums = new Map<number, number[][]>();
+  if (!boundaries.some(({ kind }) => kind === 'free-slip')) return sums;
   const atNodes = element.facets.map(
     (_, facet) =>
       new FacetValues(space, facet, { dim, points: nodes, weights: new Float64Array(size).fill(1) }),
@@ -84,6 +87,9 @@ function slipNormalsByNode(
 interface Claim {
   readonly normal: readonly number[];
   readonly velocity: readonly number[];
+  readonly boundary?: ConditionedBoundary;
+  /** The claim on the same node that came before. */
+  readonly earlier?: Claim;
 }
 
 /**
@@ -116,32 +122,29 @@ export function velocityConstraints(
   const fixed = new Uint8Array(dim * velocityCount);
   const values = new Float64Array(fixed.length);
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  const claims = new Map<number, (Claim & { boundary?: ConditionedBoundary })[]>();
+  const latest = Array<Claim | undefined>(velocityCount);
+  const listOf = (vector: ArrayLike<number>): number[] =>
+    dim === 2 ? [vector[0], vector[1]] : [vector[0], vector[1], vector[2]];
   const atRest = Array<number>(dim).fill(0);
   // Walls at rest come first.
   for (const kind of ['no-slip', 'velocity'] as const) {
     forEachFacet(space, boundaries, [kind], 1, (boundary, cell, facet, { normals }) => {
-      const normal = [...normals];
+      const normal = listOf(normals);
       for (const local of element.facets[facet].velocityNodes) {
         const node = space.velocityNodes[cell * element.velocity.size + local];
-        const list = claims.get(node) ?? [];
-        if (
-          list.at(-1)?.boundary === boundary &&
-          dotProduct(normal, list[list.length - 1].normal) > SMOOTH_COSINE
-        )
-          continue;
+        const earlier = latest[node];
+        if (earlier?.boundary === boundary && dotProduct(normal, earlier.normal) > SMOOTH_COSINE) continue;
         if (kind === 'velocity') space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
-        list.push({
-          boundary,
-          normal,
-          velocity: kind === 'velocity' ? Array.from(boundary.value([...point])) : atRest,
-        });
-        claims.set(node, list);
+        const velocity = kind === 'velocity' ? listOf(boundary.value(listOf(point))) : atRest;
+        latest[node] = { boundary, normal, velocity, earlier };
       }
     });
   }
   const slipParts = slipNormalsByNode(space, boundaries);
-  for (const [node, list] of claims) {
+  for (let node = 0; node < velocityCount; node++) {
+    if (!latest[node]) continue;
+    const list: Claim[] = [];
+    for (let claim = latest[node]; claim; claim = claim.earlier) list.unshift(claim);
     for (const normal of slipParts.get(node) ?? []) list.push({ normal: unit(normal), velocity: atRest });
     slipParts.delete(node);
     const velocity = list.length === 1 ? list[0].velocity : reconciled(list);

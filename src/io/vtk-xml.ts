@@ -1,5 +1,5 @@
 import { endianness } from 'node:os';
-import { zlibSync } from 'fflate';
+import { deflateSync } from 'node:zlib';
 
 /** Values for each point or each cell in turn, `components` at a time. */
 export interface DataArray {
@@ -60,7 +60,7 @@ function* compressed({ buffer, byteOffset, byteLength }: ArrayBufferView): Gener
   const bytes = new Uint8Array(buffer, byteOffset, byteLength);
   const blocks: Uint8Array[] = [];
   for (let start = 0; start < byteLength; start += BLOCK_BYTES)
-    blocks.push(zlibSync(bytes.subarray(start, start + BLOCK_BYTES), { level: ZLIB_LEVEL }));
+    blocks.push(deflateSync(bytes.subarray(start, start + BLOCK_BYTES), { level: ZLIB_LEVEL }));
   const header = [
     blocks.length,
     BLOCK_BYTES,

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { FileError, ImmersaError } from '../support/errors.js';
@@ -35,7 +34,7 @@ export function outputPath(caller: string, path: string | URL): string {
 export async function writeAtomically(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
   try {
     const { target, mode } = await destination(path);
-    const temporary = join(dirname(target), `.immersa-${randomUUID()}.tmp`);
+    const temporary = join(dirname(target), `.immersa-${crypto.randomUUID()}.tmp`);
     const file = await open(temporary, 'wx');
     try {
       if (mode !== undefined) await file.chmod(mode);

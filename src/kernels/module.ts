@@ -24,7 +24,10 @@ function createMemory(): WebAssembly.Memory {
 
 export const memory: WebAssembly.Memory = createMemory();
 
-const binary = Uint8Array.from(atob(kernelsBase64), (character) => character.charCodeAt(0));
+const text = atob(kernelsBase64);
+const binary = new Uint8Array(text.length);
+for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
 
-export const kernels = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } })
-  .exports as Kernels;
+export const compiled: WebAssembly.Module = new WebAssembly.Module(binary);
+
+export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Kernels;

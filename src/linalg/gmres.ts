@@ -1,5 +1,6 @@
+import { KeptVectors } from './kept-vectors.js';
 import { type KrylovContext, type KrylovMethod, type KrylovSolver, krylovSolver } from './krylov.js';
-import { addCombination, axpby, axpy, clear, norm, orthogonalise, scale } from './vector.js';
+import { axpy, clear, norm } from './vector.js';
 
 /** Minimises |β e₁ − H y| for a Hessenberg matrix H that grows by columns, with Givens rotations. */
 class LeastSquares {
@@ -39,40 +40,42 @@ class LeastSquares {
   }
 }
 
-function arnoldi(context: KrylovContext, flexible: boolean): KrylovMethod {
+/**
+ * A basis vector enters the solution with a factor of about the residual at its time. So once that is within this
+ * factor of its target, the rounding of packed vectors is no longer felt.
+ */
+const PACKING_RANGE = 5e4;
+
+function arnoldi(context: KrylovContext, flexible: boolean, compact = false): KrylovMethod {
   const { workspace, operator, preconditioner, restart } = context;
-  // Vectors are claimed as they are needed, so a quick solve does not pay for a long restart.
-  const basis: Float64Array[] = [];
-  const directions: Float64Array[] = [];
-  const claim = (list: Float64Array[], index: number): Float64Array => {
-    list[index] ??= workspace.float64(operator.size);
-    return list[index];
-  };
+  const [basis, directions] = [0, 1].map(() => new KeptVectors(workspace));
+  const direction = workspace.float64(operator.size);
   return {
     measure: norm,
-    *cycle(residual, residualNorm, solution) {
+    *cycle(next, residualNorm, solution, target) {
       const leastSquares = new LeastSquares(residualNorm);
-      axpby(1 / residualNorm, residual, 0, claim(basis, 0));
-      for (let count = 1; ; count++) {
-        const direction = claim(directions, flexible ? count - 1 : 0);
-        const next = claim(basis, count);
-        preconditioner.apply(basis[count - 1], direction);
+      basis.reset();
+      directions.reset();
+      for (let count = 1, length = residualNorm, reached = residualNorm; ; count++) {
+        basis.push(1 / length, next, compact && reached < PACKING_RANGE * target);
+        preconditioner.apply(next, direction);
+        if (flexible) directions.push(1, direction, compact);
         operator.apply(direction, next);
         const column = new Float64Array(count + 1);
-        orthogonalise(basis, count, next, column);
-        const length = norm(next);
+        basis.orthogonalise(next, column);
+        length = norm(next);
         column[count] = length;
-        if ((yield leastSquares.append(column)) || count === restart) break;
-        scale(1 / length, next);
+        reached = leastSquares.append(column);
+        if ((yield reached) || count === restart) break;
       }
       const factors = leastSquares.solve();
       if (flexible) {
-        addCombination(directions, factors.length, factors, solution);
+        directions.addCombination(factors, solution);
       } else {
-        clear(residual);
-        addCombination(basis, factors.length, factors, residual);
-        preconditioner.apply(residual, directions[0]);
-        axpy(1, directions[0], solution);
+        clear(next);
+        basis.addCombination(factors, next);
+        preconditioner.apply(next, direction);
+        axpy(1, direction, solution);
       }
     },
   };
@@ -83,3 +86,6 @@ export const gmres: KrylovSolver = krylovSolver('GMRES', (context) => arnoldi(co
 
 /** Flexible GMRES: the preconditioner may change between iterations, at twice the memory. */
 export const fgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true));
+
+/** The same in little more than half of that memory. Rounding a direction only changes the preconditioner a little. */
+export const compactFgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true, true));

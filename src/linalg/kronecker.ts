@@ -1,5 +1,6 @@
 import type { Workspace } from '../kernels/arena.js';
-import { kernels } from '../kernels/module.js';
+import type { Kernels } from '../kernels/module.js';
+import { scratchByThread, share } from '../kernels/threads.js';
 import { type Csr, SparseMatrix } from './sparse.js';
 
 /** A block `scale` (Z ⊗ Y ⊗ X) of a matrix, for fields on a grid with x running fastest. */
@@ -66,6 +67,7 @@ function lineMatrix(workspace: Workspace, sources: readonly LineSource[]): Spars
 }
 
 function combine(
+  kernels: Kernels,
   { rowStarts, columns, values }: SparseMatrix,
   firstRow: number,
   rows: number,
@@ -94,7 +96,8 @@ export class KroneckerSum {
   private readonly alongZ: { matrix: SparseMatrix; length: number; target: number }[];
   private readonly alongY: { matrix: SparseMatrix; length: number; target: number }[];
   private readonly alongX: { matrix: SparseMatrix; output: number }[];
-  private readonly scratch: number;
+  private readonly scratch: (thread: number) => number;
+  /** Where in the scratch a stage leaves its plane. */
   private readonly plane: number;
 
   constructor(workspace: Workspace, terms: readonly KroneckerTerm[]) {
@@ -157,31 +160,34 @@ export class KroneckerSum {
       output: group[0].term.output,
     }));
     const plane = reserve(countY * Math.max(this.shape[0], ...afterY.map(({ length }) => length)));
-    this.scratch = workspace.float64(used).byteOffset;
-    this.plane = this.scratch + 8 * plane;
+    this.scratch = scratchByThread(() => workspace.float64(used));
+    this.plane = 8 * plane;
   }
 
   /** y += alpha K x */
   addProduct(alpha: number, x: Float64Array, y: Float64Array): void {
-    const { scratch, plane } = this;
     const [countX, countY, countZ] = this.shape;
-    for (let z = 0; z < countZ; z++) {
-      for (const { matrix, length, target } of this.alongZ)
-        combine(matrix, z, 1, x.byteOffset, length, scratch + 8 * target);
-      for (const { matrix, length, target } of this.alongY) {
-        combine(matrix, 0, countY, scratch, length, plane);
-        kernels.transpose(countY, length, plane, scratch + 8 * target);
+    share(countZ, 20 * countX * countY * countZ, (kernels, start, end, thread) => {
+      const scratch = this.scratch(thread);
+      const plane = scratch + this.plane;
+      for (let z = start; z < end; z++) {
+        for (const { matrix, length, target } of this.alongZ)
+          combine(kernels, matrix, z, 1, x.byteOffset, length, scratch + 8 * target);
+        for (const { matrix, length, target } of this.alongY) {
+          combine(kernels, matrix, 0, countY, scratch, length, plane);
+          kernels.transpose(countY, length, plane, scratch + 8 * target);
+        }
+        for (const { matrix, output } of this.alongX) {
+          combine(kernels, matrix, 0, countX, scratch, countY, plane);
+          kernels.addTransposed(
+            countX,
+            countY,
+            alpha,
+            plane,
+            y.byteOffset + 8 * (output + z * countX * countY),
+          );
+        }
       }
-      for (const { matrix, output } of this.alongX) {
-        combine(matrix, 0, countX, scratch, countY, plane);
-        kernels.addTransposed(
-          countX,
-          countY,
-          alpha,
-          plane,
-          y.byteOffset + 8 * (output + z * countX * countY),
-        );
-      }
-    }
+    });
   }
 }

@@ -1,4 +1,4 @@
-import { type Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/arena.js';
+import { inArena, type Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/arena.js';
 import { ConvergenceError, InputError } from '../support/errors.js';
 import { checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
 import { axpby, copy, norm } from './vector.js';
@@ -52,12 +52,13 @@ export interface KrylovMethod {
   measure(residual: Float64Array): number;
   /**
    * Improves the solution from its residual, which may be overwritten. After each iteration it yields the norm of
-   * the residual, and is told whether to stop.
+   * the residual, and is told whether to stop, which it will be by the time that norm is down to `target`.
    */
   cycle(
     residual: Float64Array,
     residualNorm: number,
     solution: Float64Array,
+    target: number,
   ): Generator<number, void, boolean>;
 }
 
@@ -123,9 +124,10 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         preconditioner: options.preconditioner ?? { size, apply: copy },
         restart: Math.min(checkCount('restart', options.restart ?? 100), maxIterations, size),
       });
-      const b = workspace.float64(rhs);
-      const x = workspace.float64(solution);
-      const residual = workspace.float64(b);
+      const b = inArena(rhs) && rhs !== solution ? rhs : workspace.float64(rhs);
+      const x = inArena(solution) ? solution : workspace.float64(solution);
+      const residual = workspace.float64(size);
+      copy(b, residual);
       const rhsNorm = method.measure(b);
       if (rhsNorm === 0) {
         solution.fill(0);
@@ -143,7 +145,7 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
         const outOfIterations = history.length > maxIterations;
         if (outOfIterations || !(relative < previous)) throw failure(name, history, rtol, outOfIterations);
         previous = relative;
-        const cycle = method.cycle(residual, residualNorm, x);
+        const cycle = method.cycle(residual, residualNorm, x, rtol * rhsNorm);
         for (let step = cycle.next(); !step.done; ) {
           const reached = step.value / rhsNorm;
           history.push(reached);
@@ -151,7 +153,7 @@ export function krylovSolver(name: string, create: (context: KrylovContext) => K
           step = cycle.next(!(reached > rtol) || history.length > maxIterations);
         }
       }
-      solution.set(x);
+      if (x !== solution) solution.set(x);
       return {
         iterations: history.length - 1,
         residual: history[history.length - 1],
@@ -176,7 +178,7 @@ export function approximateSolve(
     const method = create({ workspace, operator, preconditioner, restart: maxIterations });
     const start = method.measure(rhs);
     if (start === 0) return;
-    const cycle = method.cycle(workspace.float64(rhs), start, solution);
+    const cycle = method.cycle(workspace.float64(rhs), start, solution, rtol * start);
     for (let step = cycle.next(), count = 1; !step.done; count++)
       step = cycle.next(!(step.value > rtol * start) || count >= maxIterations);
   });

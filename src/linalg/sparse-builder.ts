@@ -2,20 +2,23 @@ import { GrowingArray } from '../support/growing-array.js';
 import type { Csr } from './sparse.js';
 import { RowAccumulator } from './sparse-algebra.js';
 
+/** The values are stored in pages of growing size, up to this, so that none is ever copied. */
+const LARGEST_PAGE = 1 << 17;
+
 /** Sums small dense blocks into a sparse matrix. */
 export class SparseBuilder {
   private readonly rowCount: number;
   private readonly columnCount: number;
-  /** Four numbers for each row of each block: its row, its length, and where its columns and values start. */
+  /** Five numbers for each row of each block: its row, its length, where its columns start, and the page and place of its values. */
   private readonly strips: GrowingArray<Int32Array>;
   private readonly columns: GrowingArray<Int32Array>;
-  private readonly values: GrowingArray<Float64Array>;
+  private readonly pages = [new Float64Array(256)];
+  private filled = 0;
+  private entries = 0;
 
-  /** `expected` saves growing the storage: the rows and the entries of all the blocks together. */
-  constructor(rowCount: number, columnCount: number, expected = { rows: 16, entries: 64 }) {
-    this.strips = new GrowingArray(Int32Array, 4 * expected.rows);
-    this.columns = new GrowingArray(Int32Array, expected.rows);
-    this.values = new GrowingArray(Float64Array, expected.entries);
+  constructor(rowCount: number, columnCount: number) {
+    this.strips = new GrowingArray(Int32Array);
+    this.columns = new GrowingArray(Int32Array);
     this.rowCount = rowCount;
     this.columnCount = columnCount;
   }
@@ -25,8 +28,8 @@ export class SparseBuilder {
     const width = columns.length;
     const count = rows.length * width;
     const firstColumn = this.columns.extend(width);
-    const firstValue = this.values.extend(count);
-    const values = this.values.data;
+    const firstValue = this.claim(count);
+    const values = this.pages[this.pages.length - 1];
     for (let j = 0; j < width; j++) this.columns.data[firstColumn + j] = columns[j];
     for (let k = 0; k < count; k++) values[firstValue + k] = factor * block[k];
     for (let i = 0; i < rows.length; i++) this.addStrip(rows[i], width, firstColumn, firstValue + i * width);
@@ -56,43 +59,56 @@ export class SparseBuilder {
     for (let i = 0, count = 0; i < order.length; i++) {
       const row = indices[order[i]];
       while (count < order.length && indices[order[count]] <= row) count++;
-      const firstValue = this.values.extend(count);
-      const values = this.values.data;
+      const firstValue = this.claim(count);
+      const values = this.pages[this.pages.length - 1];
       for (let j = 0; j < count; j++) values[firstValue + j] = factor * block[order[i] * width + order[j]];
       this.addStrip(row, count, firstColumn, firstValue);
     }
   }
 
+  /** Room for `count` values on the last page. */
+  private claim(count: number): number {
+    const { length } = this.pages[this.pages.length - 1];
+    if (this.filled + count > length) {
+      this.pages.push(new Float64Array(Math.max(count, Math.min(4 * length, LARGEST_PAGE))));
+      this.filled = 0;
+    }
+    this.entries += count;
+    this.filled += count;
+    return this.filled - count;
+  }
+
   private addStrip(row: number, length: number, firstColumn: number, firstValue: number): void {
-    const at = this.strips.extend(4);
+    const at = this.strips.extend(5);
     const strips = this.strips.data;
     strips[at] = row;
     strips[at + 1] = length;
     strips[at + 2] = firstColumn;
-    strips[at + 3] = firstValue;
+    strips[at + 3] = this.pages.length - 1;
+    strips[at + 4] = firstValue;
   }
 
   build(): Csr {
     const { rowCount, columnCount } = this;
     const strips = this.strips.data;
     const sourceColumns = this.columns.data;
-    const sourceValues = this.values.data;
     // Chain the strips of each row, in the order in which they were added.
     const firstOfRow = new Int32Array(rowCount).fill(-1);
-    const next = new Int32Array(this.strips.length / 4);
+    const next = new Int32Array(this.strips.length / 5);
     for (let strip = next.length - 1; strip >= 0; strip--) {
-      next[strip] = firstOfRow[strips[4 * strip]];
-      firstOfRow[strips[4 * strip]] = strip;
+      next[strip] = firstOfRow[strips[5 * strip]];
+      firstOfRow[strips[5 * strip]] = strip;
     }
-    const result = new RowAccumulator(columnCount, Math.ceil(this.values.length / 3) + 1);
+    // Room that is never written to takes no memory.
+    const result = new RowAccumulator(columnCount, this.entries + 1);
     for (let row = 0; row < rowCount; row++) {
       for (let strip = firstOfRow[row]; strip >= 0; strip = next[strip]) {
         result.add(
           sourceColumns,
-          strips[4 * strip + 2],
-          sourceValues,
-          strips[4 * strip + 3],
-          strips[4 * strip + 1],
+          strips[5 * strip + 2],
+          this.pages[strips[5 * strip + 3]],
+          strips[5 * strip + 4],
+          strips[5 * strip + 1],
           1,
         );
       }

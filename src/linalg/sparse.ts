@@ -1,5 +1,6 @@
 import type { Workspace } from '../kernels/arena.js';
-import { kernels } from '../kernels/module.js';
+import { kernels as own } from '../kernels/module.js';
+import { share } from '../kernels/threads.js';
 
 /** Compressed sparse rows: row i holds the entries `rowStarts[i] ≤ k < rowStarts[i + 1]`, sorted by column. */
 export interface Csr {
@@ -38,23 +39,26 @@ export class SparseMatrix implements Csr {
 
   /** y += alpha A x */
   addProduct(alpha: number, x: Float64Array, y: Float64Array): void {
-    this.run('sparseAdd', alpha, x, y);
+    const { rowStarts, columns, values } = this;
+    share(values.length, values.length, (kernels, start, end) => {
+      const [first, last] = [this.rowFrom(start), this.rowFrom(end)];
+      kernels.sparseAdd(
+        last - first,
+        rowStarts.byteOffset + 4 * first,
+        columns.byteOffset,
+        values.byteOffset,
+        alpha,
+        x.byteOffset,
+        y.byteOffset + 8 * first,
+      );
+    });
   }
 
   /** y += alpha Aᵀ x */
   addTransposedProduct(alpha: number, x: Float64Array, y: Float64Array): void {
-    this.run('sparseTransposeAdd', alpha, x, y);
-  }
-
-  private run(
-    kernel: 'sparseAdd' | 'sparseTransposeAdd',
-    alpha: number,
-    x: Float64Array,
-    y: Float64Array,
-  ): void {
     const { rowCount, rowStarts, columns, values } = this;
     if (values.length === 0) return;
-    kernels[kernel](
+    own.sparseTransposeAdd(
       rowCount,
       rowStarts.byteOffset,
       columns.byteOffset,
@@ -63,5 +67,16 @@ export class SparseMatrix implements Csr {
       x.byteOffset,
       y.byteOffset,
     );
+  }
+
+  /** The first row that starts at or after an entry. */
+  private rowFrom(entry: number): number {
+    let [low, high] = [0, this.rowCount];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.rowStarts[middle] < entry) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }

@@ -1,12 +1,47 @@
 import { Workspace } from '../kernels/arena.js';
-import { kernels } from '../kernels/module.js';
+import { type Kernels, kernels as own } from '../kernels/module.js';
+import { MOST_THREADS, share } from '../kernels/threads.js';
 
 // Vector arithmetic on the SIMD kernels. Every array must come from a Workspace.
 
-const four = new Workspace().float64(4);
+/** Threads get whole cache lines. */
+const STEP = 16;
+
+/** A vector of at least this length is summed in `MOST_THREADS` parts, however many threads there are. */
+const LONG = 50_000;
+
+const partialSums = new Workspace().float64(8 * MOST_THREADS);
+
+/** Shares out the entries of vectors. The job is given how many are its own, and the byte offset of the first double. */
+export function shareEntries(
+  length: number,
+  job: (kernels: Kernels, count: number, offset: number) => void,
+): void {
+  share(Math.ceil(length / STEP), 2 * length, (kernels, start, end) =>
+    job(kernels, Math.min(STEP * end, length) - STEP * start, 8 * STEP * start),
+  );
+}
+
+/** The same for a job that stores up to four sums at `result`. The next call overwrites their totals. */
+export function sharedSums(
+  length: number,
+  job: (kernels: Kernels, count: number, offset: number, result: number) => void,
+): Float64Array {
+  const parts = length < LONG ? 1 : MOST_THREADS;
+  const each = STEP * Math.ceil(length / (STEP * parts));
+  share(parts, 2 * length, (kernels, start, end) => {
+    for (let part = start; part < end; part++)
+      job(kernels, Math.min(each, length - part * each), 8 * part * each, partialSums.byteOffset + 64 * part);
+  });
+  for (let part = 1; part < parts; part++)
+    for (let k = 0; k < 4; k++) partialSums[k] += partialSums[8 * part + k];
+  return partialSums;
+}
 
 export function dot(x: Float64Array, y: Float64Array): number {
-  return kernels.dot(x.length, x.byteOffset, y.byteOffset);
+  return sharedSums(x.length, (kernels, count, at, result) =>
+    kernels.storeDot(count, x.byteOffset + at, y.byteOffset + at, result),
+  )[0];
 }
 
 export function norm(x: Float64Array): number {
@@ -15,12 +50,16 @@ export function norm(x: Float64Array): number {
 
 /** y += alpha x */
 export function axpy(alpha: number, x: Float64Array, y: Float64Array): void {
-  kernels.axpy(x.length, alpha, x.byteOffset, y.byteOffset);
+  shareEntries(x.length, (kernels, count, at) =>
+    kernels.axpy(count, alpha, x.byteOffset + at, y.byteOffset + at),
+  );
 }
 
 /** y = alpha x + beta y */
 export function axpby(alpha: number, x: Float64Array, beta: number, y: Float64Array): void {
-  kernels.axpby(x.length, alpha, x.byteOffset, beta, y.byteOffset);
+  shareEntries(x.length, (kernels, count, at) =>
+    kernels.axpby(count, alpha, x.byteOffset + at, beta, y.byteOffset + at),
+  );
 }
 
 export function scale(alpha: number, x: Float64Array): void {
@@ -29,97 +68,46 @@ export function scale(alpha: number, x: Float64Array): void {
 
 /** y = x. Unlike `set`, which copies shared memory word by word, this moves whole vectors. */
 export function copy(x: Float64Array, y: Float64Array): void {
-  kernels.copy(x.length, x.byteOffset, y.byteOffset);
+  shareEntries(x.length, (kernels, count, at) => kernels.copy(count, x.byteOffset + at, y.byteOffset + at));
 }
 
 export function clear(x: Float64Array): void {
-  kernels.clear(x.length, x.byteOffset);
+  shareEntries(x.length, (kernels, count, at) => kernels.clear(count, x.byteOffset + at));
 }
 
 /** z = x y, entry by entry */
 export function multiply(x: Float64Array, y: Float64Array, z: Float64Array): void {
-  kernels.multiply(x.length, x.byteOffset, y.byteOffset, z.byteOffset);
+  shareEntries(x.length, (kernels, count, at) =>
+    kernels.multiply(count, x.byteOffset + at, y.byteOffset + at, z.byteOffset + at),
+  );
 }
 
 /** packed[i] = x[indices[i]] */
 export function gather(indices: Int32Array, x: Float64Array, packed: Float64Array): void {
-  kernels.gather(indices.length, indices.byteOffset, x.byteOffset, packed.byteOffset);
-}
-
-/** y[indices[i]] += alpha packed[i] */
-export function scatterAdd(indices: Int32Array, alpha: number, packed: Float64Array, y: Float64Array): void {
-  kernels.scatterAdd(indices.length, indices.byteOffset, alpha, packed.byteOffset, y.byteOffset);
-}
-
-export function clearEntries(indices: Int32Array, x: Float64Array): void {
-  for (let i = 0; i < indices.length; i++) x[indices[i]] = 0;
-}
-
-function applyToFour(
-  kernel: 'dot4' | 'axpy4',
-  vectors: Float64Array[],
-  first: number,
-  y: Float64Array,
-): void {
-  kernels[kernel](
-    y.length,
-    vectors[first].byteOffset,
-    vectors[first + 1].byteOffset,
-    vectors[first + 2].byteOffset,
-    vectors[first + 3].byteOffset,
-    y.byteOffset,
-    four.byteOffset,
+  shareEntries(indices.length, (kernels, count, at) =>
+    kernels.gather(count, indices.byteOffset + at / 2, x.byteOffset, packed.byteOffset + at),
   );
 }
 
-/** y += Σ factors[i] vectors[i], over the first `count` vectors. */
-export function addCombination(
-  vectors: Float64Array[],
-  count: number,
-  factors: Float64Array,
-  y: Float64Array,
-): void {
-  let next = 0;
-  for (; next + 4 <= count; next += 4) {
-    for (let i = 0; i < 4; i++) four[i] = factors[next + i];
-    applyToFour('axpy4', vectors, next, y);
-  }
-  for (; next < count; next++) axpy(factors[next], vectors[next], y);
+/** y[indices[i]] += alpha packed[i], for indices that do not repeat. */
+export function scatterAdd(indices: Int32Array, alpha: number, packed: Float64Array, y: Float64Array): void {
+  shareEntries(indices.length, (kernels, count, at) =>
+    kernels.scatterAdd(count, indices.byteOffset + at / 2, alpha, packed.byteOffset + at, y.byteOffset),
+  );
 }
 
-/**
- * Removes from y its components along the first `count` orthonormal vectors, and stores them.
- * This is modified Gram-Schmidt over groups of four, which passes over y a quarter as often.
- */
-export function orthogonalise(
-  basis: Float64Array[],
-  count: number,
-  y: Float64Array,
-  components: Float64Array,
-): void {
-  let next = 0;
-  for (; next + 4 <= count; next += 4) {
-    applyToFour('dot4', basis, next, y);
-    for (let i = 0; i < 4; i++) {
-      components[next + i] = four[i];
-      four[i] = -four[i];
-    }
-    applyToFour('axpy4', basis, next, y);
-  }
-  for (; next < count; next++) {
-    components[next] = dot(basis[next], y);
-    axpy(-components[next], basis[next], y);
-  }
+/** The indices may be an ordinary array. */
+export function clearEntries(indices: Int32Array, x: Float64Array): void {
+  for (let i = 0; i < indices.length; i++) x[indices[i]] = 0;
 }
 
 /** Spreads up to three components, one after another, over a vector of four doubles for each row. */
 export function interleave(components: Float64Array, rows: Float64Array): void {
   const count = rows.length / 4;
-  if (count > 0) kernels.interleave(count, components.length / count, components.byteOffset, rows.byteOffset);
+  if (count > 0) own.interleave(count, components.length / count, components.byteOffset, rows.byteOffset);
 }
 
 export function deinterleave(rows: Float64Array, components: Float64Array): void {
   const count = rows.length / 4;
-  if (count > 0)
-    kernels.deinterleave(count, components.length / count, components.byteOffset, rows.byteOffset);
+  if (count > 0) own.deinterleave(count, components.length / count, components.byteOffset, rows.byteOffset);
 }

@@ -2,7 +2,7 @@ import type { SaddlePoint } from '../../preconditioners/block.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
 import { vacantBytes } from '../kernels/arena.js';
-import { fgmres, gmres } from '../linalg/gmres.js';
+import { compactFgmres, fgmres, gmres } from '../linalg/gmres.js';
 import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/krylov.js';
 import { minres } from '../linalg/minres.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
@@ -21,6 +21,7 @@ export interface SolverSettings {
   readonly rtol: number;
   readonly maxIterations: number;
   readonly restart?: number;
+  readonly threads?: number;
 }
 
 export interface SolveReport extends KrylovReport {
@@ -114,8 +115,7 @@ export class FullyImplicitSolver {
       { operator, addConstraintForces, ...inverses, vector: (length) => workspace.float64(length) },
       system,
     );
-    // The Krylov method has its own copy of the right-hand side by the time this vector is reused.
-    const unscaled = this.rhs;
+    const unscaled = workspace.float64(size);
     this.preconditioner = {
       size,
       apply(residual, correction) {
@@ -148,12 +148,22 @@ export class FullyImplicitSolver {
     multiply(this.rowScales, rhs, rhs);
     clear(correction);
 
+    // Rounded directions would no longer keep to an oblique wall or to a mean velocity.
+    const compact =
+      !this.settings.exactBlocks &&
+      this.anchored.size === 0 &&
+      system.problem.constraints.slipNodes.length === 0;
     const affordable = Math.floor(
-      (vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov === 'fgmres' ? 2 : 1),
+      (vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov !== 'fgmres' ? 1 : compact ? 1.5 : 2),
     );
     const restart = this.settings.restart ?? Math.max(10, Math.min(LONGEST_RESTART, affordable));
     const options = { preconditioner: this.preconditioner, rtol, maxIterations, restart, onIteration };
-    const report = await KRYLOV_SOLVERS[krylov](this.operator, rhs, correction, options);
+    const report = await (compact ? compactFgmres : KRYLOV_SOLVERS[krylov])(
+      this.operator,
+      rhs,
+      correction,
+      options,
+    );
 
     axpy(1, correction, solution);
     this.pressureLevel?.centre(solution);

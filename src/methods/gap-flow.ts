@@ -1,4 +1,5 @@
 import { multigrid } from '../../preconditioners/multigrid.js';
+import { widthAlong } from '../coupling/resolution.js';
 import { CellValues } from '../fem/cell-values.js';
 import { pressureNodesOf } from '../fem/space.js';
 import { SOLID } from '../fluid/fluid-region.js';
@@ -54,6 +55,8 @@ function conductances({ problem, region }: StokesSystem): Map<number, number> {
   const values = new CellValues(space, space.element.rule(1));
   const found = new Map<number, number>();
   for (const gap of narrowGaps(surfaces, space.bounds, space.periods, NARROW * radius)) {
+    // Cells much wider than a gap hold no lubrication flow.
+    if (widthAlong(space, gap.point, gap.normal) > 2 * gap.width) continue;
     const widthAt = widthOf(gap, surfaces);
     const reached = new Set(space.locate(gap.point).map(({ cell }) => cell));
     for (const cell of reached) {

@@ -1,9 +1,10 @@
 import { blockDiagonalOf } from '../../preconditioners/block.js';
 import { multigrid } from '../../preconditioners/multigrid.js';
+import { assembleLower } from '../fem/cell-matrices.js';
 import { CellValues } from '../fem/cell-values.js';
-import { pressureNodesOf, type TaylorHoodSpace, velocityNodesOf } from '../fem/space.js';
+import { pressureNodesOf, type TaylorHoodSpace } from '../fem/space.js';
 import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
-import { forEachLaplacian } from '../fluid/laplacian.js';
+import { cellLaplacians } from '../fluid/laplacian.js';
 import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
 import { diameterOf } from '../geometry/facets.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
@@ -22,20 +23,12 @@ function laplacian(
   factor: number,
   coefficient: Viscosity,
 ): Csr {
-  const [count, nodesOf] =
-    functions === 'velocity'
-      ? [space.velocityCount, velocityNodesOf]
-      : [space.pressureCount, pressureNodesOf];
-  const { size } = space.element[functions];
-  const matrix = new SparseBuilder(count, count, {
-    rows: space.cellCount * size,
-    entries: (space.cellCount * size * (size + 1)) / 2,
-  });
   const cells = new Int32Array(space.cellCount).map((_, cell) => cell);
-  forEachLaplacian(space, functions, cells, coefficient, (cell, block) =>
-    matrix.addLowerTriangle(nodesOf(space, cell), block, factor),
+  return assembleLower(
+    cellLaplacians(space, functions, cells, coefficient, factor),
+    space[`${functions}Nodes`],
+    space[`${functions}Count`],
   );
-  return matrix.build();
 }
 
 /** The volume around each velocity node, if each cell shares its own equally among its nodes. */

@@ -13,6 +13,12 @@ import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import type { StokesSystem } from './stokes-system.js';
 
+function sumOver(unknowns: Int32Array, values: Float64Array, first: number): number {
+  let sum = 0;
+  for (let at = 0; at < unknowns.length; at++) sum += values[unknowns[at] - first];
+  return sum;
+}
+
 /** A change that the equations do not notice: the same amount added to each of some unknowns. */
 export class NullMode {
   private readonly unknowns: Int32Array;
@@ -25,12 +31,12 @@ export class NullMode {
     this.first = first;
     this.unknowns = unknowns;
     this.weights = weights;
-    this.volume = unknowns.reduce((sum, unknown) => sum + weights[unknown - first], 0);
+    this.volume = sumOver(unknowns, weights, first);
   }
 
   /** Adds the uniform source that makes the right-hand side solvable, and returns its strength. */
   balance(rhs: Float64Array): number {
-    const strength = -this.unknowns.reduce((sum, unknown) => sum + rhs[unknown], 0) / this.volume;
+    const strength = -sumOver(this.unknowns, rhs, 0) / this.volume;
     axpy(strength, this.weights, rhs.subarray(this.first));
     return strength;
   }
@@ -38,7 +44,8 @@ export class NullMode {
   /** Picks the solution of zero mean. */
   centre(solution: Float64Array): void {
     const mean = dot(this.weights, solution.subarray(this.first)) / this.volume;
-    for (const unknown of this.unknowns) solution[unknown] -= mean;
+    const { unknowns } = this;
+    for (let at = 0; at < unknowns.length; at++) solution[unknowns[at]] -= mean;
   }
 }
 

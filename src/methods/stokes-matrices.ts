@@ -5,7 +5,7 @@ import { cellViscosity } from '../fluid/cell-viscosity.js';
 import { forEachCutStiffness, viscousBlock } from '../fluid/cut-stiffness.js';
 import { SOLID, WHOLE } from '../fluid/fluid-region.js';
 import { ghostMatrices } from '../fluid/ghost-penalty.js';
-import { addPressureMass } from '../fluid/pressure-terms.js';
+import { pressureMass } from '../fluid/pressure-terms.js';
 import type { Csr } from '../linalg/sparse.js';
 import {
   diagonalMatrix,
@@ -125,8 +125,6 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     );
   }
   const volume = volumeTerms(system);
-  const mass = new SparseBuilder(pressureCount, pressureCount);
-  addPressureMass(system.region, problem.viscosity, mass);
   const balance = sparseTranspose(system.balance);
   const blocks = {
     viscous: system.outflow ? sparseSum([1, volume.viscous], [1, system.outflow]) : volume.viscous,
@@ -136,7 +134,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     compliance: rowRange(system.compliance, 0, system.compliance.rowCount),
     bodyPressure: sparseTranspose(rowRange(balance, 0, pressureCount)),
     bodyTraction: sparseTranspose(rowRange(balance, pressureCount, balance.rowCount)),
-    pressureMass: mirrored(mass.build()),
+    pressureMass: mirrored(pressureMass(system.region, problem.viscosity).mass),
   };
   const below = sparseSum(
     [1, placed(blocks.divergence, layout.pressure, 0, size)],

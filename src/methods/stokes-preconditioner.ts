@@ -9,7 +9,7 @@ import { SingleLayer } from '../../preconditioners/single-layer.js';
 import { displacesPressure, type ImmersedBody, motionRow } from '../coupling/immersed-body.js';
 import { GridSpace } from '../fem/grid-space.js';
 import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
-import { addPressureMass } from '../fluid/pressure-terms.js';
+import { pressureMass } from '../fluid/pressure-terms.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import { meanViscosity } from '../fluid/viscosity.js';
 import { type Bounds, diameterOf } from '../geometry/facets.js';
@@ -119,10 +119,9 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
   const uncut = uncutInverses(workspace, system.problem, precision);
   const velocity = velocityInverses(workspace, system, uncut.velocity);
 
-  const builder = new SparseBuilder(space.pressureCount, space.pressureCount);
-  const pressureVolumes = addPressureMass(system.region, viscosity, builder);
-  const mass = builder.build();
-  const withPenalty = (weight: number): Csr => sparseSum([1, mass], [weight, system.pressurePenalty]);
+  const { mass, volumes: pressureVolumes } = pressureMass(system.region, viscosity);
+  const withPenalty = (weight: number): Csr =>
+    system.pressurePenalty.values.length > 0 ? sparseSum([1, mass], [weight, system.pressurePenalty]) : mass;
   const pressureBlock = withPenalty(1);
   const bodies = system.problem.bodies.map((body) => bodySchur(workspace, system, body));
   const { pressure, multiplier } = system.layout;

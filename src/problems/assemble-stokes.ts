@@ -1,7 +1,6 @@
 import type { TaylorHoodSpace } from '../fem/space.js';
-import { addPressureMass } from '../fluid/pressure-terms.js';
+import { pressureMass } from '../fluid/pressure-terms.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { axpby, axpy, clearEntries } from '../linalg/vector.js';
 import { driftModes, pressureMode } from '../methods/null-modes.js';
 import { type StokesMatrices, stokesMatrices } from '../methods/stokes-matrices.js';
@@ -40,11 +39,7 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
     axpby(1, load, -1, rhs);
     clearEntries(system.fixed, rhs);
     system.keepFreeVelocities(rhs);
-    const volumes = addPressureMass(
-      system.region,
-      viscosity,
-      new SparseBuilder(space.pressureCount, space.pressureCount),
-    );
+    const { volumes } = pressureMass(system.region, viscosity);
     pressureMode(workspace, system, volumes)?.balance(rhs);
     axpy(1, solution, rhs);
     return { ...matrices, space, sizes: blockSizes(system), fixed: system.fixed, rhs: rhs.slice() };

@@ -12,7 +12,7 @@ import { estimatedUnknowns, spaceOfMesh } from './domain.js';
 import { type Distance, extrapolate, type Level } from './extrapolation.js';
 import { Monitor } from './progress.js';
 import { RegionGrids } from './region-grid.js';
-import { solverSettings } from './solver-options.js';
+import { solverSettings, startThreads } from './solver-options.js';
 import {
   checkStatement,
   PROBLEM_OPTIONS,
@@ -154,7 +154,9 @@ export class Refinement {
       if (tolerance !== undefined)
         monitor.share = [0, 1].map((end) => 1 - 1 / (1 + 0.05 * (3 ** (levels.length + end) - 1) ** 1.5));
       try {
-        runs.push(await solve(spaceOfMesh(mesh, statement.viscosity)));
+        const space = spaceOfMesh(mesh, statement.viscosity);
+        await startThreads(this.settings, space);
+        runs.push(await solve(space));
       } catch (error) {
         if (best && error instanceof LimitError) break;
         throw error;

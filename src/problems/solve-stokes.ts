@@ -8,7 +8,7 @@ import { bodyResponses } from './body-results.js';
 import { Flow } from './flow.js';
 import { FlowFields } from './flow-fields.js';
 import { Monitor } from './progress.js';
-import { solverSettings } from './solver-options.js';
+import { solverSettings, startThreads } from './solver-options.js';
 import { checkProblem } from './stokes-problem.js';
 import { imbalance, NOTABLE_SHARE, STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
 
@@ -17,8 +17,10 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
   checkOptions('solveStokes', options, STOKES_OPTIONS);
   const monitor = new Monitor(options);
   const settings = solverSettings(options.solver ?? {}, 1e-8);
+  const problem = checkProblem(options);
+  await startThreads(settings, problem.space);
   return withWorkspaceAsync(async (workspace) => {
-    const setup = await setUpStokes(workspace, checkProblem(options), options, monitor, {
+    const setup = await setUpStokes(workspace, problem, options, monitor, {
       holdMean: options.ambient !== undefined,
     });
     const { system, load, solution, background, ambient, warnings } = setup;

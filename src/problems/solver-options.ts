@@ -1,4 +1,6 @@
 import { augmentedLagrangian, blockDiagonal, blockTriangular } from '../../preconditioners/block.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { allowThreads } from '../kernels/threads.js';
 import { KRYLOV_SOLVERS, type SolverSettings } from '../methods/fully-implicit.js';
 import { InputError } from '../support/errors.js';
 import { checkChoice, checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
@@ -21,7 +23,7 @@ export interface SolverOptions {
   krylov?: 'gmres' | 'fgmres' | 'minres';
   /** The directions that GMRES keeps. Default 100, or as many as fit in memory. */
   restart?: number;
-  /** The most threads to use. The solver runs on one. */
+  /** The most threads to use. Default: one for each core, up to 16. The result does not depend on it. */
   threads?: number;
 }
 
@@ -62,13 +64,24 @@ export function solverSettings(options: SolverOptions, defaultRtol: number): Sol
     'restart',
     'threads',
   ]);
-  const { rtol = defaultRtol, maxIterations = 1000, restart, threads = 1 } = options;
+  const { rtol = defaultRtol, maxIterations = 1000, restart, threads } = options;
   if (checkPositive('solver.rtol', rtol) >= 1) throw invalid('solver.rtol', 'less than 1', rtol);
-  checkCount('solver.threads', threads);
   return {
     rtol,
     maxIterations: checkCount('solver.maxIterations', maxIterations),
     ...methodAndPreconditioner(options),
     restart: restart === undefined ? undefined : checkCount('solver.restart', restart),
+    threads: threads === undefined ? undefined : checkCount('solver.threads', threads),
   };
+}
+
+/** A problem with fewer unknowns than this is over before another thread could start. */
+const LEAST_THREADED_UNKNOWNS = 100_000;
+
+/** Readies the threads for a problem on the given space. */
+export function startThreads(
+  { threads }: SolverSettings,
+  { dim, velocityCount }: TaylorHoodSpace,
+): Promise<void> {
+  return allowThreads(dim * velocityCount < LEAST_THREADED_UNKNOWNS ? 1 : threads);
 }

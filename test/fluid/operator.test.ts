@@ -6,13 +6,12 @@ import { bodyFacets, immerse } from '../../src/coupling/immersed-body.js';
 import { GridSpace } from '../../src/fem/grid-space.js';
 import { velocityUnknowns } from '../../src/fem/space.js';
 import { conditionedBoundaries } from '../../src/fluid/boundary-conditions.js';
-import { addPressureMass } from '../../src/fluid/pressure-terms.js';
+import { pressureMass } from '../../src/fluid/pressure-terms.js';
 import { velocityConstraints } from '../../src/fluid/velocity-constraints.js';
 import { viscosityOf } from '../../src/fluid/viscosity.js';
 import { measureFacets } from '../../src/geometry/facets.js';
 import { withWorkspace } from '../../src/kernels/arena.js';
 import { diagonalOf, SparseMatrix } from '../../src/linalg/sparse.js';
-import { SparseBuilder } from '../../src/linalg/sparse-builder.js';
 import { clearEntries, dot } from '../../src/linalg/vector.js';
 import { StokesSystem } from '../../src/methods/stokes-system.js';
 import { rigidState } from '../../src/solid/rigid-body.js';
@@ -166,9 +165,7 @@ describe.each([2, 3])('in %iD', (dim) => {
       withWorkspace((workspace) => {
         const { region, problem } = systemOf(workspace, dim, { withBody: false });
         const count = problem.space.pressureCount;
-        const builder = new SparseBuilder(count, count);
-        addPressureMass(region, problem.viscosity, builder);
-        const lower = new SparseMatrix(workspace, builder.build());
+        const lower = new SparseMatrix(workspace, pressureMass(region, problem.viscosity).mass);
         const x = workspace.float64(randomArray(components * count, 5));
         const diagonal = diagonalOf(lower);
         const product = workspace.float64(x.map((value, at) => -value * diagonal[at % count]));

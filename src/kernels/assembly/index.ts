@@ -1,4 +1,5 @@
 // The kernels allocate nothing and keep no state: every argument of type usize is an address in the arena.
+export { axpy4, dot4, keep } from './basis';
 export { boxCells, boxCutCells, boxGhostFaces } from './box-viscous';
 export { choleskyFactor, choleskySolve } from './cholesky';
 export { divideBySums, divideBySumsSingle, gemm, gemmSingle, weightedProducts } from './gemm';
@@ -16,15 +17,13 @@ export {
 export {
   axpby,
   axpy,
-  axpy4,
   clear,
   copy,
-  dot,
-  dot4,
   gather,
   multiply,
   rotate,
   scatterAdd,
+  storeDot,
   toDouble,
   toSingle,
 } from './vector';

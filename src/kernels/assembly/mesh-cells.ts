@@ -1,5 +1,6 @@
 import { gemm } from './gemm';
 import { add, addTo, mul, mulAdd, offsetAt, sub } from './simd';
+import { slopesAtCorners, testSlopes, weighCorners } from './tetrahedra';
 import { clear } from './vector';
 
 // The Stokes operator on cells of any shape, by quadrature. Cells are worked on sixteen at a time, with the cell
@@ -7,7 +8,8 @@ import { clear } from './vector';
 //
 // `sizes` holds, as 32-bit integers: the dimension, the velocity nodes, pressure nodes and points of a cell,
 // and the addresses of four tables: ∂φ/∂ξ with a row for each point and axis, its transpose, the pressure
-// functions with a row for each point, and their transpose.
+// functions with a row for each point, and their transpose. Last comes the number of points that `geometry` has
+// for a cell: all, or one that stands for all.
 // `geometry` holds, for each batch and point: ∂ξ_k/∂x_j, the weight, and the weight times the viscosity.
 
 const LANE_BYTES: usize = 128;
@@ -152,39 +154,50 @@ export function meshCells(
   const nodes = load<usize>(sizes, 4);
   const corners = load<usize>(sizes, 8);
   const points = load<usize>(sizes, 12);
+  const stored = load<usize>(sizes, 32);
+  // On straight tetrahedra of one viscosity, the corners serve as the points.
+  const atCorners = stored === 1 && dim === 3;
   const lanes = LANE_BYTES >> 3;
   const componentBytes = nodeCount << 3;
   const pointBytes = (dim * dim + 2) * LANE_BYTES;
   const velocities = scratch;
   const cornerPressures = velocities + nodes * dim * LANE_BYTES;
   const gradients = cornerPressures + corners * LANE_BYTES;
-  const pressures = gradients + points * dim * dim * LANE_BYTES;
-  const panel = pressures + points * LANE_BYTES;
+  const atPoints = gradients + points * dim * dim * LANE_BYTES;
+  const pressures = atCorners ? cornerPressures : atPoints;
+  const panel = atPoints + points * LANE_BYTES;
   for (let batch: usize = 0; batch < batches; batch++) {
     const cellNodes = velocityNodes + batch * nodes * (LANE_BYTES >> 1);
     const cellCorners = pressureNodes + batch * corners * (LANE_BYTES >> 1);
     if (u) {
       gatherNodes(dim, nodes, cellNodes, u, componentBytes, velocities);
-      gemm(points * dim, dim * lanes, nodes, load<usize>(sizes, 16), velocities, gradients, panel);
+      if (atCorners) slopesAtCorners(velocities, gradients);
+      else gemm(points * dim, dim * lanes, nodes, load<usize>(sizes, 16), velocities, gradients, panel);
     }
     if (p) {
       gatherNodes(1, corners, cellCorners, p, 0, cornerPressures);
-      gemm(points, lanes, corners, load<usize>(sizes, 24), cornerPressures, pressures, panel);
+      if (!atCorners) gemm(points, lanes, corners, load<usize>(sizes, 24), cornerPressures, pressures, panel);
     } else {
       clear(points * lanes, pressures);
     }
     for (let point: usize = 0; point < points; point++) {
-      const here = geometry + (batch * points + point) * pointBytes;
+      const here = geometry + (batch * stored + min(point, stored - 1)) * pointBytes;
       const gradient = gradients + point * dim * dim * LANE_BYTES;
       const pressure = pressures + point * LANE_BYTES;
       if (!u) pressureAtPoint(dim, here, alpha, gradient, pressure);
       else if (dim === 3) stressAtPoint(3, here, gradient, pressure);
       else stressAtPoint(2, here, gradient, pressure);
     }
-    gemm(nodes, dim * lanes, points * dim, load<usize>(sizes, 20), gradients, velocities, panel);
+    if (atCorners) {
+      weighCorners(9 * LANE_BYTES, gradients);
+      testSlopes(gradients, velocities);
+    } else {
+      gemm(nodes, dim * lanes, points * dim, load<usize>(sizes, 20), gradients, velocities, panel);
+    }
     scatterNodes(dim, nodes, cellNodes, y, componentBytes, velocities);
     if (u && p) {
-      gemm(corners, lanes, points, load<usize>(sizes, 28), pressures, cornerPressures, panel);
+      if (atCorners) weighCorners(LANE_BYTES, cornerPressures);
+      else gemm(corners, lanes, points, load<usize>(sizes, 28), pressures, cornerPressures, panel);
       scatterNodes(1, corners, cellCorners, y + dim * componentBytes, 0, cornerPressures);
     }
   }

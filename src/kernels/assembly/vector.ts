@@ -14,6 +14,10 @@ export function dot(length: usize, x: usize, y: usize): f64 {
   return sum;
 }
 
+export function storeDot(length: usize, x: usize, y: usize, result: usize): void {
+  store<f64>(result, dot(length, x, y));
+}
+
 /** y += alpha x */
 export function axpy(length: usize, alpha: f64, x: usize, y: usize): void {
   const bytes = length << 3;
@@ -41,54 +45,6 @@ export function multiply(length: usize, x: usize, y: usize, z: usize): void {
   let at: usize = 0;
   for (; at + 16 <= bytes; at += 16) v128.store(z + at, mul(v128.load(x + at), v128.load(y + at)));
   if (at < bytes) store<f64>(z + at, load<f64>(x + at) * load<f64>(y + at));
-}
-
-/** The products of y with four vectors, in one pass over y. */
-export function dot4(length: usize, a: usize, b: usize, c: usize, d: usize, y: usize, result: usize): void {
-  const bytes = length << 3;
-  let sumA = f64x2.splat(0);
-  let sumB = sumA;
-  let sumC = sumA;
-  let sumD = sumA;
-  let at: usize = 0;
-  for (; at + 16 <= bytes; at += 16) {
-    const value = v128.load(y + at);
-    sumA = mulAdd(v128.load(a + at), value, sumA);
-    sumB = mulAdd(v128.load(b + at), value, sumB);
-    sumC = mulAdd(v128.load(c + at), value, sumC);
-    sumD = mulAdd(v128.load(d + at), value, sumD);
-  }
-  if (at < bytes) {
-    const value = v128.load64_zero(y + at);
-    sumA = mulAdd(v128.load64_zero(a + at), value, sumA);
-    sumB = mulAdd(v128.load64_zero(b + at), value, sumB);
-    sumC = mulAdd(v128.load64_zero(c + at), value, sumC);
-    sumD = mulAdd(v128.load64_zero(d + at), value, sumD);
-  }
-  store<f64>(result, sumOfLanes(sumA));
-  store<f64>(result, sumOfLanes(sumB), 8);
-  store<f64>(result, sumOfLanes(sumC), 16);
-  store<f64>(result, sumOfLanes(sumD), 24);
-}
-
-/** y += a combination of four vectors, in one pass over y. */
-export function axpy4(length: usize, a: usize, b: usize, c: usize, d: usize, y: usize, factors: usize): void {
-  const bytes = length << 3;
-  const factorA = v128.load64_splat(factors);
-  const factorB = v128.load64_splat(factors, 8);
-  const factorC = v128.load64_splat(factors, 16);
-  const factorD = v128.load64_splat(factors, 24);
-  let at: usize = 0;
-  for (; at + 16 <= bytes; at += 16) {
-    const first = mulAdd(factorA, v128.load(a + at), mul(factorB, v128.load(b + at)));
-    const second = mulAdd(factorC, v128.load(c + at), mul(factorD, v128.load(d + at)));
-    v128.store(y + at, add(v128.load(y + at), add(first, second)));
-  }
-  if (at < bytes) {
-    const first = load<f64>(factors) * load<f64>(a + at) + load<f64>(factors, 8) * load<f64>(b + at);
-    const second = load<f64>(factors, 16) * load<f64>(c + at) + load<f64>(factors, 24) * load<f64>(d + at);
-    addTo(y + at, first + second);
-  }
 }
 
 /** (x, y) = (c x − s y, s x + c y) */
