@@ -59,5 +59,5 @@ export default async function* ({ runs }: BenchOptions): Findings {
   if (!FEniCSx) return yield NO_PEERS;
   yield atMost({ ...error, reference: largestError(FEniCSx), source: 'that of the peer' });
   const value = FEniCSx.seconds / immersa.seconds;
-  yield atLeast({ quantity: 'times faster than the peer', value, reference: 4, source: 'design target' });
+  yield atLeast({ quantity: 'times faster than the peer', value, reference: 10, source: 'design target' });
 }

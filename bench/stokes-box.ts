@@ -19,5 +19,5 @@ export default async function* ({ runs }: BenchOptions): Findings {
   });
   if (!FEniCSx) return yield NO_PEERS;
   const value = FEniCSx.seconds / immersa.seconds;
-  yield atLeast({ quantity: 'times faster than the peer', value, reference: 2.5, source: 'design target' });
+  yield atLeast({ quantity: 'times faster than the peer', value, reference: 5, source: 'design target' });
 }

@@ -18,7 +18,7 @@ export default async function* ({ runs }: BenchOptions): Findings {
   yield atMost({
     quantity: "time over the peer's",
     value: immersa.seconds / FEniCSx.seconds,
-    reference: 1.5,
+    reference: 1,
     source,
   });
 }

@@ -8,6 +8,11 @@ import { copy, deinterleave, interleave } from '../src/linalg/vector.js';
 /** A pivot below this share of its diagonal entry shows that the dropped fill has used it up. */
 const LEAST_PIVOT = 1e-5;
 
+function isLower({ rowCount, rowStarts, columns }: Csr): boolean {
+  for (let row = 0; row < rowCount; row++) if (columns[rowStarts[row + 1] - 1] > row) return false;
+  return true;
+}
+
 /**
  * An inverse of a symmetric positive definite matrix from Cholesky's method without fill, or with one level of it.
  * Only the lower triangle is read. It acts on each of up to three `components` of a vector.
@@ -21,7 +26,8 @@ export function incompleteCholesky(
 ): LinearOperator {
   // An empty row becomes a row of the identity.
   const missing = diagonalOf(matrix).map((entry) => (entry === 0 ? 1 : 0));
-  const sparsest = sparseSum([1, lowerTriangle(matrix)], [1, diagonalMatrix(missing)]);
+  const given = isLower(matrix) ? matrix : lowerTriangle(matrix);
+  const sparsest = missing.includes(1) ? sparseSum([1, given], [1, diagonalMatrix(missing)]) : given;
   const lower = fill ? withFill(sparsest) : sparsest;
   const factor = new SparseMatrix(workspace, lower);
   const { rowCount } = factor;

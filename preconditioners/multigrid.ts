@@ -2,10 +2,10 @@ import type { Workspace } from '../src/kernels/arena.js';
 import { kernels } from '../src/kernels/module.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
-import { type Csr, SparseMatrix } from '../src/linalg/sparse.js';
+import { type Csr, diagonalOf, SparseMatrix } from '../src/linalg/sparse.js';
 import {
+  diagonalMatrix,
   lowerTriangle,
-  mapEntries,
   mirrored,
   sparseProduct,
   sparseSum,
@@ -56,13 +56,11 @@ function twice(workspace: Workspace, cycle: Cycle, matrix: Csr): Cycle {
 /** A forward Gauss-Seidel sweep, a correction from the range of the prolongation, and a backward sweep. */
 function twoLevelCycle(workspace: Workspace, lower: Csr, prolongation: Csr): Cycle {
   const restriction = sparseTranspose(prolongation);
-  // Pᵀ A P = H + Hᵀ, with H = Pᵀ (L + D/2) P.
-  const half = sparseProduct(
-    restriction,
-    sparseProduct(
-      mapEntries(lower, (row, column, value) => (row === column ? value / 2 : value)),
-      prolongation,
-    ),
+  // Pᵀ A P = H + Hᵀ, with H = Pᵀ ((L + D) P − D P/2).
+  const diagonalPart = sparseProduct(diagonalMatrix(diagonalOf(lower)), prolongation);
+  const half = sparseSum(
+    [1, sparseProduct(restriction, sparseProduct(lower, prolongation))],
+    [-0.5, sparseProduct(restriction, diagonalPart)],
   );
   const coarseMatrix = sparseSum([1, half], [1, sparseTranspose(half)]);
   const coarseCycle = algebraicCycle(workspace, coarseMatrix, true);

@@ -30,7 +30,7 @@ export function assembleLower(
   const table = new Float64Array(size * size * terms).map(
     (_, at) => references[at % terms][(at / terms) | 0],
   );
-  const matrix = new RowAccumulator(count, (cellNodes.length * (size + 1)) / 2);
+  const matrix = new RowAccumulator(count, Math.ceil((cellNodes.length * (size + 1)) / 4));
   const [columns, values] = [new Int32Array(size), new Float64Array(size)];
   const addRow = (row: number, place: number): void => {
     const cell = (place / size) | 0;

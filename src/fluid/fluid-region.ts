@@ -64,6 +64,22 @@ export class FluidRegion {
     this.forEachCutCell(visit);
   }
 
+  /** ∫ q over the fluid, for each pressure function. */
+  pressureVolumes(): Float64Array {
+    const { space } = this;
+    const volumes = new Float64Array(space.pressureCount);
+    const add = (cell: number, { weights, pressure: { size, values } }: CellValues): void => {
+      for (let point = 0, at = 0; point < weights.length; point++) {
+        for (let local = 0; local < size; local++)
+          volumes[space.pressureNodes[cell * size + local]] += weights[point] * values[at++];
+      }
+    };
+    const [affine, curved] = [1, 2].map((points) => new CellValues(space, space.element.rule(points)));
+    for (const cell of this.wholeCells) add(cell, (space.isAffine(cell) ? affine : curved).moveTo(cell));
+    this.forEachCutCell(add);
+    return volumes;
+  }
+
   /** The share of each cell's volume that lies outside the solids. */
   fluidFractions(): Float64Array {
     const fractions = new Float64Array(this.space.cellCount);

@@ -42,23 +42,18 @@ export function addSolidDivergence(region: FluidRegion, matrix: SparseBuilder): 
   for (const cell of region.rimCells) add(cell, whole.moveTo(cell));
 }
 
-/** The lower triangle of ∫ p q / 2μ over the fluid, and ∫ q for each pressure function. */
-export function pressureMass(
-  region: FluidRegion,
-  viscosity: Viscosity,
-): { mass: Csr; volumes: Float64Array } {
+/** The lower triangle of ∫ p q / 2μ over the fluid. */
+export function pressureMass(region: FluidRegion, viscosity: Viscosity): Csr {
   const { space } = region;
   const { element, pressureNodes, pressureCount } = space;
   const { size } = element.pressure;
   // One viscosity for the cell keeps the matrix of a cut cell definite.
   const { mean } = cellViscosity(space, viscosity);
-  const volumes = new Float64Array(pressureCount);
   const others = new SparseBuilder(pressureCount, pressureCount);
   const addOther = (cell: number, { weights, pressure }: CellValues): void => {
     const nodes = pressureNodesOf(space, cell);
     const block = integrateProducts(weights, pressure.values, pressure.values);
     others.addLowerTriangle(nodes, block, 1 / (2 * mean(cell)));
-    for (let at = 0; at < block.length; at++) volumes[nodes[(at / size) | 0]] += block[at];
   };
   region.forEachCutCell(addOther);
 
@@ -67,15 +62,10 @@ export function pressureMass(
   const reference = integrateProducts(shares, values.pressure.values, values.pressure.values);
   const factors = new Float64Array(space.cellCount);
   for (const cell of region.wholeCells) {
-    if (!space.isAffine(cell)) {
-      addOther(cell, values.moveTo(cell));
-      continue;
-    }
-    const volume = centre.moveTo(cell).weights[0];
-    factors[cell] = volume / (2 * mean(cell));
-    for (let at = cell * size; at < (cell + 1) * size; at++) volumes[pressureNodes[at]] += volume / size;
+    if (space.isAffine(cell)) factors[cell] = centre.moveTo(cell).weights[0] / (2 * mean(cell));
+    else addOther(cell, values.moveTo(cell));
   }
   const affine = assembleLower({ size, references: [reference], factors }, pressureNodes, pressureCount);
   const rest = others.build();
-  return { mass: rest.values.length > 0 ? sparseSum([1, affine], [1, rest]) : affine, volumes };
+  return rest.values.length > 0 ? sparseSum([1, affine], [1, rest]) : affine;
 }

@@ -122,12 +122,21 @@ export function velocityConstraints(
   const fixed = new Uint8Array(dim * velocityCount);
   const values = new Float64Array(fixed.length);
   const [point, jacobian] = [new Float64Array(dim), new Float64Array(dim * dim)];
-  const latest = Array<Claim | undefined>(velocityCount);
   const listOf = (vector: ArrayLike<number>): number[] =>
     dim === 2 ? [vector[0], vector[1]] : [vector[0], vector[1], vector[2]];
   const atRest = Array<number>(dim).fill(0);
-  // Walls at rest come first.
-  for (const kind of ['no-slip', 'velocity'] as const) {
+  // Walls at rest come first. If there are no others, their nodes have nothing to settle.
+  const moving = boundaries.some(({ kind }) => kind === 'velocity');
+  for (const { facets } of boundaries.filter(({ kind }) => kind === 'no-slip' && !moving)) {
+    for (let at = 0; at < facets.length; at += 2) {
+      for (const local of element.facets[facets[at + 1]].velocityNodes) {
+        const node = space.velocityNodes[facets[at] * element.velocity.size + local];
+        for (let axis = 0; axis < dim; axis++) fixed[axis * velocityCount + node] = 1;
+      }
+    }
+  }
+  const latest = Array<Claim | undefined>(moving ? velocityCount : 0);
+  for (const kind of moving ? (['no-slip', 'velocity'] as const) : []) {
     forEachFacet(space, boundaries, [kind], 1, (boundary, cell, facet, { normals }) => {
       const normal = listOf(normals);
       for (const local of element.facets[facet].velocityNodes) {
@@ -141,7 +150,7 @@ export function velocityConstraints(
     });
   }
   const slipParts = slipNormalsByNode(space, boundaries);
-  for (let node = 0; node < velocityCount; node++) {
+  for (let node = 0; node < latest.length; node++) {
     if (!latest[node]) continue;
     const list: Claim[] = [];
     for (let claim = latest[node]; claim; claim = claim.earlier) list.unshift(claim);

@@ -46,6 +46,9 @@ class LeastSquares {
  */
 const PACKING_RANGE = 5e4;
 
+/** Nor is it felt in a cycle this short, which gains no more than that factor before it starts afresh. */
+export const SHORT_CYCLE = 30;
+
 function arnoldi(context: KrylovContext, flexible: boolean, compact = false): KrylovMethod {
   const { workspace, operator, preconditioner, restart } = context;
   const [basis, directions] = [0, 1].map(() => new KeptVectors(workspace));
@@ -57,7 +60,7 @@ function arnoldi(context: KrylovContext, flexible: boolean, compact = false): Kr
       basis.reset();
       directions.reset();
       for (let count = 1, length = residualNorm, reached = residualNorm; ; count++) {
-        basis.push(1 / length, next, compact && reached < PACKING_RANGE * target);
+        basis.push(1 / length, next, compact && (restart <= SHORT_CYCLE || reached < PACKING_RANGE * target));
         preconditioner.apply(next, direction);
         if (flexible) directions.push(1, direction, compact);
         operator.apply(direction, next);
@@ -87,5 +90,6 @@ export const gmres: KrylovSolver = krylovSolver('GMRES', (context) => arnoldi(co
 /** Flexible GMRES: the preconditioner may change between iterations, at twice the memory. */
 export const fgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true));
 
-/** The same in little more than half of that memory. Rounding a direction only changes the preconditioner a little. */
+/** The two in little more than half of the memory. Rounding a direction only changes the preconditioner a little. */
+export const compactGmres: KrylovSolver = krylovSolver('GMRES', (context) => arnoldi(context, false, true));
 export const compactFgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true, true));

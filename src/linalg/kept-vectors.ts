@@ -4,6 +4,8 @@ import { sharedSums, shareEntries } from './vector.js';
 interface Kept {
   readonly packed: number;
   readonly address: number;
+  /** Whether it has only the room of a packed vector. */
+  readonly small: boolean;
 }
 
 /**
@@ -28,11 +30,15 @@ export class KeptVectors {
   /** Scales x by alpha, and keeps it. Packing rounds x itself, so that both stay equal. */
   push(alpha: number, x: Float64Array, pack: boolean): void {
     const packed = Number(pack);
-    const index = this.spare.findIndex((vector) => vector.packed === packed);
+    const index = this.spare.findIndex(({ small }) => pack || !small);
     const vector =
       index >= 0
-        ? this.spare.splice(index, 1)[0]
-        : { packed, address: this.workspace[pack ? 'int32' : 'float64'](x.length + 1).byteOffset };
+        ? { ...this.spare.splice(index, 1)[0], packed }
+        : {
+            packed,
+            small: pack,
+            address: this.workspace[pack ? 'int32' : 'float64'](x.length + 1).byteOffset,
+          };
     this.vectors.push(vector);
     shareEntries(x.length, (kernels, count, offset) =>
       kernels.keep(count, packed, alpha, x.byteOffset + offset, vector.address + offset / (1 + packed)),

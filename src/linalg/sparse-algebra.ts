@@ -129,11 +129,18 @@ export function sparseTranspose({ rowCount, columnCount, rowStarts, columns, val
   };
 }
 
-/** The matrix with each entry replaced by what `change` returns. Entries that become zero are dropped. */
-export function mapEntries(matrix: Csr, change: (row: number, column: number, value: number) => number): Csr {
+/**
+ * The matrix with each entry replaced by what `change` returns. Entries that become zero are dropped.
+ * With `storage`, which may be the matrix itself, the result takes over its arrays.
+ */
+export function mapEntries(
+  matrix: Csr,
+  change: (row: number, column: number, value: number) => number,
+  storage?: Csr,
+): Csr {
   const rowStarts = new Int32Array(matrix.rowCount + 1);
-  const columns = new Int32Array(matrix.columns.length);
-  const values = new Float64Array(columns.length);
+  const columns = storage?.columns ?? new Int32Array(matrix.columns.length);
+  const values = storage?.values ?? new Float64Array(columns.length);
   let count = 0;
   for (let row = 0; row < matrix.rowCount; row++) {
     for (let entry = matrix.rowStarts[row]; entry < matrix.rowStarts[row + 1]; entry++) {
@@ -150,6 +157,25 @@ export function mapEntries(matrix: Csr, change: (row: number, column: number, va
     columns: columns.subarray(0, count),
     values: values.subarray(0, count),
   };
+}
+
+/** The rows of each block in turn, with the columns of the first. */
+export function stacked(blocks: readonly Csr[]): Csr {
+  const rowCount = blocks.reduce((count, block) => count + block.rowCount, 0);
+  const entries = blocks.reduce((count, block) => count + block.values.length, 0);
+  const [rowStarts, columns, values] = [
+    new Int32Array(rowCount + 1),
+    new Int32Array(entries),
+    new Float64Array(entries),
+  ];
+  let row = 0;
+  for (const block of blocks) {
+    const first = rowStarts[row];
+    columns.set(block.columns, first);
+    values.set(block.values, first);
+    for (let own = 1; own <= block.rowCount; own++) rowStarts[++row] = first + block.rowStarts[own];
+  }
+  return { rowCount, columnCount: blocks[0].columnCount, rowStarts, columns, values };
 }
 
 /** The first `size` rows and columns. */

@@ -99,8 +99,7 @@ export class SparseBuilder {
       next[strip] = firstOfRow[strips[5 * strip]];
       firstOfRow[strips[5 * strip]] = strip;
     }
-    // Room that is never written to takes no memory.
-    const result = new RowAccumulator(columnCount, this.entries + 1);
+    const result = new RowAccumulator(columnCount, Math.ceil(this.entries / 2) + 1);
     for (let row = 0; row < rowCount; row++) {
       for (let strip = firstOfRow[row]; strip >= 0; strip = next[strip]) {
         result.add(

@@ -14,6 +14,8 @@ export interface UncutInverses {
   readonly diagonal: Float64Array;
   /** Of about −(κ/μ) Δ on the pressure, where κ is the permeability that the walls leave, if they limit it. */
   readonly darcy: LinearOperator | undefined;
+  /** Whether they are linear to double precision. */
+  readonly linear: boolean;
 }
 
 /**
@@ -67,5 +69,10 @@ export function boxInverses(
           precision,
         )
       : undefined;
-  return { velocity, darcy, diagonal: new BoxLaplacian(space, LAPLACIAN_WEIGHT * viscosity).wholeDiagonal() };
+  return {
+    velocity,
+    darcy,
+    linear: precision === 'double',
+    diagonal: new BoxLaplacian(space, LAPLACIAN_WEIGHT * viscosity).wholeDiagonal(),
+  };
 }

@@ -1,23 +1,16 @@
 import type { SaddlePoint } from '../../preconditioners/block.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
-import { vacantBytes } from '../kernels/arena.js';
-import { compactFgmres, fgmres, gmres } from '../linalg/gmres.js';
-import type { KrylovOptions, KrylovReport, LinearOperator } from '../linalg/krylov.js';
-import { minres } from '../linalg/minres.js';
+import type { KrylovOptions, KrylovReport, KrylovSolver, LinearOperator } from '../linalg/krylov.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
+import { affordableRestart, chosenMethod, type KrylovChoice } from './krylov-choice.js';
 import { driftModes, isAnchored, type NullMode, pressureMode } from './null-modes.js';
 import { stokesBlocks } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
 
-export const KRYLOV_SOLVERS = { gmres, fgmres, minres } as const;
-
-export interface SolverSettings {
-  readonly krylov: keyof typeof KRYLOV_SOLVERS;
+export interface SolverSettings extends KrylovChoice {
   readonly preconditioner: (system: SaddlePoint, stokes: StokesSystem) => LinearOperator;
-  /** Whether the preconditioner needs its blocks to be exactly linear. */
-  readonly exactBlocks: boolean;
   readonly rtol: number;
   readonly maxIterations: number;
   readonly restart?: number;
@@ -29,11 +22,6 @@ export interface SolveReport extends KrylovReport {
   readonly balancingForce: number[];
 }
 
-const LONGEST_RESTART = 100;
-
-/** Vectors that a Krylov method needs beside its basis. */
-const SPARE_VECTORS = 6;
-
 /**
  * The fully implicit fictitious domain method: velocity, pressure, multipliers and the free body motions are
  * found together. A prescribed motion is a fixed unknown, and a free one has its balance of forces as its equation.
@@ -41,6 +29,7 @@ const SPARE_VECTORS = 6;
 export class FullyImplicitSolver {
   readonly system: StokesSystem;
   private readonly settings: SolverSettings;
+  private readonly method: KrylovSolver;
   private readonly operator: LinearOperator;
   private readonly preconditioner: LinearOperator;
   private readonly project: (residual: Float64Array) => void;
@@ -61,7 +50,7 @@ export class FullyImplicitSolver {
         "solver.krylov cannot be 'minres' here: an 'outflow' boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
       );
     }
-    const { diagonal, pressureVolumes, ...inverses } = stokesBlocks(
+    const { diagonal, pressureVolumes, linear, ...inverses } = stokesBlocks(
       workspace,
       system,
       settings.exactBlocks ? 'double' : 'single',
@@ -73,6 +62,8 @@ export class FullyImplicitSolver {
     this.drifts = driftModes(workspace, system);
     const anchored = new Map([...this.drifts].filter(([axis]) => isAnchored(system.problem.bodies, axis)));
     this.anchored = anchored;
+    const roundable = anchored.size === 0 && system.problem.constraints.slipNodes.length === 0;
+    this.method = chosenMethod(settings, linear, roundable);
     this.rhs = workspace.float64(size);
     this.correction = workspace.float64(size);
 
@@ -137,7 +128,7 @@ export class FullyImplicitSolver {
     onIteration?: KrylovOptions['onIteration'],
   ): Promise<SolveReport> {
     const { system, rhs, correction } = this;
-    const { krylov, rtol, maxIterations } = this.settings;
+    const { rtol, maxIterations } = this.settings;
     const balancingForce = system.problem.space.periods.map(
       (_, axis) => this.drifts.get(axis)?.balance(load) ?? 0,
     );
@@ -148,22 +139,9 @@ export class FullyImplicitSolver {
     multiply(this.rowScales, rhs, rhs);
     clear(correction);
 
-    // Rounded directions would no longer keep to an oblique wall or to a mean velocity.
-    const compact =
-      !this.settings.exactBlocks &&
-      this.anchored.size === 0 &&
-      system.problem.constraints.slipNodes.length === 0;
-    const affordable = Math.floor(
-      (vacantBytes() / (8 * system.size) - SPARE_VECTORS) / (krylov !== 'fgmres' ? 1 : compact ? 1.5 : 2),
-    );
-    const restart = this.settings.restart ?? Math.max(10, Math.min(LONGEST_RESTART, affordable));
+    const restart = this.settings.restart ?? affordableRestart(this.method, system.size);
     const options = { preconditioner: this.preconditioner, rtol, maxIterations, restart, onIteration };
-    const report = await (compact ? compactFgmres : KRYLOV_SOLVERS[krylov])(
-      this.operator,
-      rhs,
-      correction,
-      options,
-    );
+    const report = await this.method(this.operator, rhs, correction, options);
 
     axpy(1, correction, solution);
     this.pressureLevel?.centre(solution);

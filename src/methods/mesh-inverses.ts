@@ -74,6 +74,7 @@ function linearProlongation(space: TaylorHoodSpace, fixed: Uint8Array): Csr {
 
 /**
  * Multigrid for a Laplacian whose fixed nodes stay zero. If it has none, `floor` is added to the diagonal.
+ * The matrix is overwritten.
  */
 function heldMultigrid(
   workspace: Workspace,
@@ -85,13 +86,17 @@ function heldMultigrid(
 ): LinearOperator {
   const floating = !fixed.some(Boolean);
   const diagonal = diagonalOf(lower);
-  const held = mapEntries(lower, (row, column, value) => {
-    if (row === column) return floating ? value + floor(row) : value;
-    // Right angles give couplings that are zero but for rounding.
-    return fixed[row] || fixed[column] || value * value < 1e-24 * diagonal[row] * diagonal[column]
-      ? 0
-      : value;
-  });
+  const held = mapEntries(
+    lower,
+    (row, column, value) => {
+      if (row === column) return floating ? value + floor(row) : value;
+      // Right angles give couplings that are zero but for rounding.
+      return fixed[row] || fixed[column] || value * value < 1e-24 * diagonal[row] * diagonal[column]
+        ? 0
+        : value;
+    },
+    lower,
+  );
   const cycle = multigrid(workspace, held, components, prolongation);
   const zeros = new Int32Array(cycle.size).map((_, at) => at).filter((at) => fixed[at % fixed.length]);
   return {
@@ -151,7 +156,7 @@ export function meshInverses(workspace: Workspace, problem: StokesProblem): Uncu
     (alike ? [masks[0]] : masks).map((mask) =>
       heldMultigrid(
         workspace,
-        lower,
+        alike ? lower : structuredClone(lower),
         mask,
         floorOf(diagonal),
         alike ? dim : 1,
@@ -160,13 +165,14 @@ export function meshInverses(workspace: Workspace, problem: StokesProblem): Uncu
     ),
   );
   if (!boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip'))
-    return { velocity, diagonal, darcy: undefined };
+    return { velocity, diagonal, darcy: undefined, linear: true };
 
   const coefficient = conductance(velocity, volumes, constraints.fixed);
   const darcy = laplacian(space, 'pressure', coefficient, viscosityOf(1, dim));
   return {
     velocity,
     diagonal,
+    linear: true,
     darcy:
       coefficient > 0
         ? heldMultigrid(workspace, darcy, openPressureNodes(problem), floorOf(diagonalOf(darcy)), 1)

@@ -134,7 +134,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     compliance: rowRange(system.compliance, 0, system.compliance.rowCount),
     bodyPressure: sparseTranspose(rowRange(balance, 0, pressureCount)),
     bodyTraction: sparseTranspose(rowRange(balance, pressureCount, balance.rowCount)),
-    pressureMass: mirrored(pressureMass(system.region, problem.viscosity).mass),
+    pressureMass: mirrored(pressureMass(system.region, problem.viscosity)),
   };
   const below = sparseSum(
     [1, placed(blocks.divergence, layout.pressure, 0, size)],

@@ -37,6 +37,8 @@ export interface StokesBlocks extends Omit<SaddlePoint, 'operator' | 'addConstra
   readonly diagonal: Float64Array;
   /** ∫ q over the fluid, for each pressure function. */
   readonly pressureVolumes: Float64Array;
+  /** Whether the inverses are linear to double precision. */
+  readonly linear: boolean;
 }
 
 function uncutInverses(workspace: Workspace, problem: StokesProblem, precision: Precision): UncutInverses {
@@ -119,7 +121,7 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
   const uncut = uncutInverses(workspace, system.problem, precision);
   const velocity = velocityInverses(workspace, system, uncut.velocity);
 
-  const { mass, volumes: pressureVolumes } = pressureMass(system.region, viscosity);
+  const mass = pressureMass(system.region, viscosity);
   const withPenalty = (weight: number): Csr =>
     system.pressurePenalty.values.length > 0 ? sparseSum([1, mass], [weight, system.pressurePenalty]) : mass;
   const pressureBlock = withPenalty(1);
@@ -164,6 +166,7 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
       return schurInverse(workspace, { ...parts, pressure: weighted }, false);
     },
     diagonal,
-    pressureVolumes,
+    pressureVolumes: system.region.pressureVolumes(),
+    linear: uncut.linear,
   };
 }

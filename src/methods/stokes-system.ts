@@ -19,7 +19,7 @@ import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import { type Csr, SparseMatrix } from '../linalg/sparse.js';
-import { leadingBlock } from '../linalg/sparse-algebra.js';
+import { leadingBlock, stacked } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear, clearEntries, norm } from '../linalg/vector.js';
 
@@ -181,20 +181,19 @@ export class StokesSystem implements LinearOperator {
 
   private assembleConstraints(): Csr {
     const { space, bodies } = this.problem;
-    const { pressure, motion, bodyMultipliers } = this.layout;
-    const matrix = new SparseBuilder(motion - pressure, pressure);
-    addSolidDivergence(this.region, matrix);
-    for (const [index, { constraint, multipliers, interior }] of bodies.entries()) {
-      const first = space.pressureCount + bodyMultipliers[index];
-      if (interior) matrix.addSparse(interior.velocity, first + space.dim * multipliers.size, 0);
-      for (const { rows, columns, values } of constraint.velocity) {
-        for (let axis = 0; axis < space.dim; axis++) {
-          const firstRow = first + axis * multipliers.size;
-          matrix.add(shifted(rows, firstRow), shifted(columns, axis * space.velocityCount), values);
-        }
-      }
-    }
-    return matrix.build();
+    const divergence = new SparseBuilder(space.pressureCount, this.layout.pressure);
+    addSolidDivergence(this.region, divergence);
+    const couplings = bodies.flatMap(({ constraint, multipliers, interior }) => {
+      const builder = new SparseBuilder(multipliers.size, space.velocityCount);
+      for (const { rows, columns, values } of constraint.velocity) builder.add(rows, columns, values);
+      const scalar = builder.build();
+      const components = space.periods.map((_, axis) => ({
+        ...scalar,
+        columns: shifted(scalar.columns, axis * space.velocityCount),
+      }));
+      return interior ? [...components, interior.velocity] : components;
+    });
+    return stacked([divergence.build(), ...couplings]);
   }
 
   private assembleCompliance(): Csr {

@@ -1,5 +1,4 @@
 import type { TaylorHoodSpace } from '../fem/space.js';
-import { pressureMass } from '../fluid/pressure-terms.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import { axpby, axpy, clearEntries } from '../linalg/vector.js';
 import { driftModes, pressureMode } from '../methods/null-modes.js';
@@ -30,7 +29,7 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
     const { system, load, solution } = await setUpStokes(workspace, checkProblem(options), options, monitor, {
       wholePressure: true,
     });
-    const { space, viscosity } = system.problem;
+    const { space } = system.problem;
     const matrices = stokesMatrices(system);
     for (const drift of driftModes(workspace, system).values()) drift.balance(load);
     // The fixed values move to the right-hand side.
@@ -39,8 +38,7 @@ export async function assembleStokes(options: StokesOptions): Promise<AssembledS
     axpby(1, load, -1, rhs);
     clearEntries(system.fixed, rhs);
     system.keepFreeVelocities(rhs);
-    const { volumes } = pressureMass(system.region, viscosity);
-    pressureMode(workspace, system, volumes)?.balance(rhs);
+    pressureMode(workspace, system, system.region.pressureVolumes())?.balance(rhs);
     axpy(1, solution, rhs);
     return { ...matrices, space, sizes: blockSizes(system), fixed: system.fixed, rhs: rhs.slice() };
   });

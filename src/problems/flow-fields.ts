@@ -125,20 +125,10 @@ export class FlowFields {
   }
 
   private removeMeanPressure(): void {
-    const { space, pressure } = this;
-    let [volume, integral] = [0, 0];
-    this.region.forEachCell(2, (cell, values) => {
-      const { size, values: shapes } = values.pressure;
-      for (let point = 0; point < values.count; point++) {
-        volume += values.weights[point];
-        for (let local = 0; local < size; local++) {
-          integral +=
-            values.weights[point] *
-            shapes[point * size + local] *
-            pressure[space.pressureNodes[cell * size + local]];
-        }
-      }
-    });
+    const { pressure } = this;
+    const volumes = this.region.pressureVolumes();
+    const volume = volumes.reduce((sum, part) => sum + part);
+    const integral = volumes.reduce((sum, part, node) => sum + part * pressure[node], 0);
     for (let node = 0; node < pressure.length; node++) pressure[node] -= integral / volume;
   }
 }

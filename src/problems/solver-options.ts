@@ -1,7 +1,8 @@
 import { augmentedLagrangian, blockDiagonal, blockTriangular } from '../../preconditioners/block.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { allowThreads } from '../kernels/threads.js';
-import { KRYLOV_SOLVERS, type SolverSettings } from '../methods/fully-implicit.js';
+import type { SolverSettings } from '../methods/fully-implicit.js';
+import { KRYLOV_SOLVERS } from '../methods/krylov-choice.js';
 import { InputError } from '../support/errors.js';
 import { checkChoice, checkCount, checkOptions, checkPositive, invalid } from '../support/validate.js';
 import { type PreconditionerFactory, usersPreconditioner } from './users-preconditioner.js';

@@ -165,7 +165,7 @@ describe.each([2, 3])('in %iD', (dim) => {
       withWorkspace((workspace) => {
         const { region, problem } = systemOf(workspace, dim, { withBody: false });
         const count = problem.space.pressureCount;
-        const lower = new SparseMatrix(workspace, pressureMass(region, problem.viscosity).mass);
+        const lower = new SparseMatrix(workspace, pressureMass(region, problem.viscosity));
         const x = workspace.float64(randomArray(components * count, 5));
         const diagonal = diagonalOf(lower);
         const product = workspace.float64(x.map((value, at) => -value * diagonal[at % count]));
