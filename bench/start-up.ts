@@ -1,5 +1,5 @@
-import { atMost, type Findings } from './support/checks.js';
-import { alternate, type BenchOptions, sampleTable } from './support/measure.js';
+import { atMost, type Findings, table } from './support/checks.js';
+import { alternate, type BenchOptions } from './support/measure.js';
 import { wholeProcess } from './support/programs.js';
 
 export const description =
@@ -15,10 +15,10 @@ await solveStokes({
 
 export default async function* ({ runs }: BenchOptions): Findings {
   const { immersa, empty } = await alternate(
-    { immersa: wholeProcess(SCRIPT), empty: wholeProcess('') },
+    { immersa: wholeProcess('--input-type=module', '--eval', SCRIPT), empty: wholeProcess('--eval', '') },
     5 * runs,
   );
-  yield sampleTable({ immersa, empty }, 5 * runs);
+  yield table(`Median seconds of ${5 * runs} runs`, [{ immersa: immersa.seconds, empty: empty.seconds }]);
   yield atMost({
     quantity: 'time over that of the empty process',
     value: immersa.seconds / empty.seconds,

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { note } from './checks.js';
-import type { Program } from './measure.js';
+import { type Program, timed } from './measure.js';
 
 const PYTHON = process.env.IMMERSA_PYTHON ?? '/usr/bin/python3';
 const ONE_THREAD = { OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
@@ -47,22 +47,16 @@ export function ours(caseUrl: string, exported: string, ...words: string[]): Pro
 }
 
 /**
- * A fresh `node` that runs a module, timed from outside. Certificates named in the environment are left out,
- * since loading them can take longer than the rest of an empty start.
+ * The seconds that a fresh `node` takes with the given arguments. Certificates named in the environment are left
+ * out, since loading them can take longer than the rest of an empty start.
  */
-export function wholeProcess(source: string): Program {
+export function wholeProcess(...words: string[]): Program {
   const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
-  const report = "\nprocess.on('exit', () => console.log(JSON.stringify(process.resourceUsage())));";
   return async () => {
-    const start = performance.now();
-    const { stdout } = await promisify(execFile)(
-      process.execPath,
-      ['--input-type=module', '--eval', source + report],
-      { env, cwd: inBench('.') },
+    const [, timing] = await timed(() =>
+      promisify(execFile)(process.execPath, words, { env, cwd: inBench('.') }),
     );
-    const seconds = (performance.now() - start) / 1000;
-    const { userCPUTime, systemCPUTime, maxRSS } = reported<NodeJS.ResourceUsage>(stdout);
-    return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMiB: maxRSS / 1024 };
+    return timing;
   };
 }
 

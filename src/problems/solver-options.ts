@@ -20,7 +20,7 @@ export interface SolverOptions {
   rtol?: number;
   /** Default 1000. A solve that needs more throws a `ConvergenceError`. */
   maxIterations?: number;
-  /** Default `'fgmres'`, the fastest. `'gmres'` takes half the memory; `'minres'` the least, and more iterations. */
+  /** Default `'fgmres'`, the fastest. `'minres'` takes the least memory, and more iterations. */
   krylov?: 'gmres' | 'fgmres' | 'minres';
   /** The directions that GMRES keeps. Default 100, or as many as fit in memory. */
   restart?: number;
