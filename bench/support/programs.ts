@@ -56,7 +56,7 @@ export function wholeProcess(...words: string[]): Program {
     const [, timing] = await timed(() =>
       promisify(execFile)(process.execPath, words, { env, cwd: inBench('.') }),
     );
-    return timing;
+    return { ...timing };
   };
 }
 
