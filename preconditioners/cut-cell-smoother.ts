@@ -1,7 +1,9 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
+import type { Precision } from '../src/linalg/precision.js';
 import type { Csr } from '../src/linalg/sparse.js';
 import { axpy, clear, clearEntries, gather, scatterAdd } from '../src/linalg/vector.js';
+import { joined, range, renumbered } from '../src/support/index-lists.js';
 import { incompleteCholesky } from './incomplete-cholesky.js';
 
 /** The viscous operator A around the cut cells, on its own short vectors. */
@@ -15,6 +17,7 @@ export interface CutBand {
   readonly scalarMatrix: Csr;
   /** Whether its factor needs a level of fill. On tetrahedra it is too sparse to capture the slivers without. */
   readonly fill: boolean;
+  readonly precision: Precision;
   /** The unknowns that touch no fluid. They stay zero. */
   readonly inactive: Int32Array;
 }
@@ -30,16 +33,20 @@ export function withCutCellSmoother(
   uncutInverse: LinearOperator,
   band: CutBand,
 ): Record<'plain' | 'symmetric', LinearOperator> {
-  const smoother = incompleteCholesky(workspace, band.scalarMatrix, band.components, band.fill);
+  const smoother = incompleteCholesky(workspace, band.scalarMatrix, band);
   const unknowns = workspace.int32(band.unknowns);
   const [local, product] = Array.from({ length: 2 }, () => workspace.float64(unknowns.length));
   const [remainder, change] = Array.from({ length: 2 }, () => workspace.float64(smoother.size));
   // The entries that are smoothed, in the short vectors and in the long ones.
   const { rowCount } = band.scalarMatrix;
-  const places = workspace.int32(smoother.size);
-  for (let at = 0; at < places.length; at++)
-    places[at] = Math.floor(at / rowCount) * (unknowns.length / band.components) + (at % rowCount);
-  const smoothed = workspace.int32(places.map((place) => unknowns[place]));
+  const places = workspace.int32(
+    joined(
+      ...Array.from(range(band.components), (axis) =>
+        range(rowCount, (axis * unknowns.length) / band.components),
+      ),
+    ),
+  );
+  const smoothed = workspace.int32(renumbered(places, unknowns));
   const inverse = (symmetric: boolean): LinearOperator => ({
     size: uncutInverse.size,
     apply(residual, correction) {

@@ -3,14 +3,11 @@ import { nodesAlongAxes, product } from '../src/fem/grid-space.js';
 import type { Workspace } from '../src/kernels/arena.js';
 import { type Job, scratchByThread, share } from '../src/kernels/threads.js';
 import { transposed } from '../src/linalg/dense.js';
-import { generalisedEigenpairs } from '../src/linalg/eigen.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
-import type { Csr } from '../src/linalg/sparse.js';
+import { type Precision, storeIn } from '../src/linalg/precision.js';
 import { scale, shareEntries } from '../src/linalg/vector.js';
 import type { GridMesh } from '../src/mesh/grid.js';
-
-/** Single precision is twice as fast, but its rounding makes the operator nonlinear: only FGMRES allows that. */
-export type Precision = 'single' | 'double';
+import { axisModes, isSymmetric, type ModeFamily } from './axis-modes.js';
 
 /** The operator −Σ weight ∂²/∂x² on one scalar field. */
 export type SeparableBlock = readonly {
@@ -27,48 +24,53 @@ export interface SeparableOperator {
   readonly blocks: readonly SeparableBlock[];
 }
 
-/** The eigenfunctions of −d²/dx² along one axis, with zeros at fixed nodes. */
-interface AxisModes {
+/** An axis of no more cells than this gains nothing by folding. */
+const LEAST_FOLDED = 4;
+
+/** A matrix that takes the rows of a field from `from` on to those of another from `to` on. */
+interface Transform {
+  readonly matrix: number;
+  readonly rows: number;
+  readonly depth: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Independent rows, and what to do with them. */
+type Step = readonly [rows: number, job: Job];
+
+/** The change along one axis from nodes to modes, and back. */
+interface AxisTransforms {
   readonly values: Float64Array;
-  /** The addresses of the matrices of modes by nodes, and of nodes by modes. */
-  readonly forward: number;
-  readonly backward: number;
+  readonly folded: boolean;
+  readonly forward: readonly Transform[];
+  readonly backward: readonly Transform[];
 }
 
-function denseBlock({ rowStarts, columns, values }: Csr, first: number, size: number): Float64Array {
-  const block = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let entry = rowStarts[first + row]; entry < rowStarts[first + row + 1]; entry++) {
-      if (columns[entry] >= first && columns[entry] < first + size)
-        block[row * size + columns[entry] - first] = values[entry];
-    }
-  }
-  return block;
-}
-
-function axisModes(
-  matrices: AxisMatrices,
-  axis: number,
-  degree: number,
-  fixedEnds: readonly boolean[],
+function axisTransforms(
+  families: readonly ModeFamily[],
   store: (values: Float64Array) => number,
-): AxisModes {
-  const [stiffness, mass] = [true, false].map((differentiated) =>
-    matrices.along(axis, { degree, differentiated }, { degree, differentiated }),
-  );
-  const first = fixedEnds[0] ? 1 : 0;
-  const size = mass.rowCount - first - (fixedEnds[1] ? 1 : 0);
-  const { values, vectors } = generalisedEigenpairs(
-    denseBlock(stiffness, first, size),
-    denseBlock(mass, first, size),
-    size,
-  );
-  // Modes of the fine cells die out in the coarse ones. Their tails would underflow, which some processors do slowly.
-  const trimmed = vectors.map((entry) => (Math.abs(entry) < 1e-10 ? 0 : entry));
-  const forward = new Float64Array(size * mass.rowCount);
-  for (let mode = 0; mode < size; mode++)
-    forward.set(trimmed.subarray(mode * size, (mode + 1) * size), mode * mass.rowCount + first);
-  return { values, forward: store(forward), backward: store(transposed(forward, mass.rowCount)) };
+): AxisTransforms {
+  const forward = families.map(({ first, count, values, vectors }, index) => ({
+    matrix: store(vectors),
+    rows: values.length,
+    depth: count,
+    from: first,
+    to: index * families[0].values.length,
+  }));
+  const backward = forward.map(({ rows, depth, from, to }, index) => ({
+    matrix: store(transposed(families[index].vectors, depth)),
+    rows: depth,
+    depth: rows,
+    from: to,
+    to: from,
+  }));
+  return {
+    values: Float64Array.from(families.flatMap(({ values }) => [...values])),
+    folded: families.length > 1,
+    forward,
+    backward,
+  };
 }
 
 /**
@@ -82,8 +84,7 @@ export function fastDiagonalisation(
 ): LinearOperator {
   const single = precision === 'single';
   const bytes = single ? 4 : 8;
-  const store = (source: number | Float64Array): number =>
-    workspace[single ? 'float32' : 'float64'](source).byteOffset;
+  const store = (source: number | Float64Array): number => storeIn(workspace, precision, source);
   // Working on a box of unit length with a unit coefficient keeps every number within the range of single precision.
   const length = Math.max(...grid.axes.map((planes) => planes[planes.length - 1] - planes[0]));
   const unit = Math.sqrt(coefficient * length ** (grid.dim - 2));
@@ -91,12 +92,16 @@ export function fastDiagonalisation(
     ...grid,
     axes: grid.axes.map((planes) => planes.map((x) => (x - planes[0]) / length)),
   });
-  const known = new Map<string, AxisModes>();
+  const known = new Map<string, AxisTransforms>();
   const components = blocks.map((block) =>
     grid.axes.map((planes, axis) => {
       const { weight, fixedEnds } = block[axis];
-      const key = `${grid.periodic[axis]} ${fixedEnds} ${planes}`;
-      const modes = known.get(key) ?? axisModes(matrices, axis, degree, fixedEnds, store);
+      // Along x the nodes lie side by side, and cannot be folded in whole vectors.
+      const folded =
+        axis > 0 && planes.length > LEAST_FOLDED && !grid.periodic[axis] && isSymmetric(planes, fixedEnds);
+      const key = `${grid.periodic[axis]} ${folded} ${fixedEnds} ${planes}`;
+      const modes =
+        known.get(key) ?? axisTransforms(axisModes(matrices, axis, degree, fixedEnds, folded), store);
       known.set(key, modes);
       const values = modes.values.map((value) => weight * value);
       return { ...modes, values, count: values.length, valuesAt: store(values) };
@@ -105,7 +110,7 @@ export function fastDiagonalisation(
   const counts = nodesAlongAxes(grid, degree);
   const nodeCount = product(counts);
   const plane = counts[0] * counts[1];
-  const [spectrum, rounded] = [grid.dim === 3 ? nodeCount : 0, single ? nodeCount : 0].map(store);
+  const [spectrum, field] = [grid.dim === 3 ? nodeCount : 0, nodeCount].map(store);
   const slabs = scratchByThread(() => workspace.float64(plane));
   const panels = scratchByThread(() => workspace.float64(4 * Math.max(...counts)));
   const work = nodeCount * counts[0];
@@ -124,14 +129,32 @@ export function fastDiagonalisation(
         panels(thread),
       );
 
-  /** The steps, each with its rows, that solve in the plane of x and y for a mode along z whose eigenvalue is `shift`. */
-  const planeSteps = (
-    component: number,
-    shift: number,
+  /** The steps of a change along y or z, for a field whose rows have `columns` entries. */
+  const transformSteps = (
+    transforms: readonly Transform[],
+    columns: number,
     source: number,
     target: number,
-    slab: number,
-  ): [number, Job][] => {
+  ): Step[] =>
+    transforms.map(({ matrix, rows, depth, from, to }) => [
+      rows,
+      rowsOfProduct(columns, depth, matrix, source + bytes * from * columns, target + bytes * to * columns),
+    ]);
+
+  const foldSteps = (axis: number, { folded }: AxisTransforms, columns: number, field: number): Step[] => {
+    const job: Job = (kernels, start, end) =>
+      kernels.fold(
+        Number(single),
+        counts[axis],
+        bytes * columns,
+        bytes * (end - start),
+        field + bytes * start,
+      );
+    return folded ? [[columns, job]] : [];
+  };
+
+  /** The steps that solve in place in the plane of x and y, for a mode along z whose eigenvalue is `shift`. */
+  const planeSteps = (component: number, shift: number, field: number, slab: number): Step[] => {
     const [x, y] = components[component];
     // A uniform field costs nothing if no end is fixed; it is given the stiffness of a very long wave.
     const divide: Job = (kernels, start, end) =>
@@ -142,33 +165,44 @@ export function fastDiagonalisation(
         x.valuesAt,
         shift,
         1,
-        target + bytes * start * x.count,
+        field + bytes * start * x.count,
       );
     return [
-      [counts[1], rowsOfProduct(x.count, counts[0], source, x.backward, slab)],
-      [y.count, rowsOfProduct(x.count, counts[1], y.forward, slab, target)],
+      [counts[1], rowsOfProduct(x.count, counts[0], field, x.backward[0].matrix, slab)],
+      ...foldSteps(1, y, x.count, slab),
+      ...transformSteps(y.forward, x.count, slab, field),
       [y.count, divide],
-      [counts[1], rowsOfProduct(x.count, y.count, y.backward, target, slab)],
-      [counts[1], rowsOfProduct(counts[0], x.count, slab, x.forward, target)],
+      ...transformSteps(y.backward, x.count, field, slab),
+      ...foldSteps(1, y, x.count, slab),
+      [counts[1], rowsOfProduct(counts[0], x.count, slab, x.forward[0].matrix, field)],
     ];
   };
 
-  const solveComponent = (component: number, source: number, target: number): void => {
+  const solveSteps = (component: number): Step[] => {
     const z = components[component][2];
-    if (!z) {
-      for (const [rows, step] of planeSteps(component, 0, source, target, slabs(0))) share(rows, work, step);
-      return;
-    }
-    share(z.count, work, (kernels, start, end, thread) => {
-      rowsOfProduct(plane, counts[2], z.forward, source, spectrum)(kernels, start, end, thread);
+    if (!z) return planeSteps(component, 0, field, slabs(0));
+    const ofModes: Step[][][] = [];
+    const solvePlanes: Job = (kernels, start, end, thread) => {
+      ofModes[thread] ??= [];
       for (let mode = start; mode < end; mode++) {
-        const at = spectrum + bytes * mode * plane;
-        for (const [rows, step] of planeSteps(component, z.values[mode], at, at, slabs(thread)))
-          step(kernels, 0, rows, thread);
+        ofModes[thread][mode] ??= planeSteps(
+          component,
+          z.values[mode],
+          spectrum + bytes * mode * plane,
+          slabs(thread),
+        );
+        for (const [rows, step] of ofModes[thread][mode]) step(kernels, 0, rows, thread);
       }
-    });
-    share(counts[2], work, rowsOfProduct(plane, z.count, z.backward, spectrum, target));
+    };
+    return [
+      ...foldSteps(2, z, plane, field),
+      ...transformSteps(z.forward, plane, field, spectrum),
+      [z.count, solvePlanes],
+      ...transformSteps(z.backward, plane, spectrum, field),
+      ...foldSteps(2, z, plane, field),
+    ];
   };
+  const steps = blocks.map((_, component) => solveSteps(component));
 
   return {
     size: blocks.length * nodeCount,
@@ -176,17 +210,17 @@ export function fastDiagonalisation(
       for (let component = 0; component < blocks.length; component++) {
         const source = residual.byteOffset + 8 * component * nodeCount;
         const target = correction.byteOffset + 8 * component * nodeCount;
-        if (single) {
-          shareEntries(nodeCount, (kernels, count, at) =>
-            kernels.toSingle(count, 1 / unit, source + at, rounded + at / 2),
-          );
-          solveComponent(component, rounded, rounded);
-          shareEntries(nodeCount, (kernels, count, at) =>
-            kernels.toDouble(count, 1 / unit, rounded + at / 2, target + at),
-          );
-        } else {
-          solveComponent(component, source, target);
-        }
+        shareEntries(nodeCount, (kernels, count, at) =>
+          single
+            ? kernels.toSingle(count, 1 / unit, source + at, field + at / 2)
+            : kernels.copy(count, source + at, field + at),
+        );
+        for (const [rows, step] of steps[component]) share(rows, work, step);
+        shareEntries(nodeCount, (kernels, count, at) =>
+          single
+            ? kernels.toDouble(count, 1 / unit, field + at / 2, target + at)
+            : kernels.copy(count, field + at, target + at),
+        );
       }
       if (!single) scale(1 / unit ** 2, correction.subarray(0, blocks.length * nodeCount));
     },

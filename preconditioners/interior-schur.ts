@@ -33,7 +33,7 @@ export function stressSchur(
   viscosity: number,
 ): MultiplierInverse {
   const block = sparseSum([(STRAIN + compliance) / viscosity, leadingBlock(stiffness, size)]);
-  const cycle = multigrid(workspace, lowerTriangle(block), mesh.dim);
+  const cycle = multigrid(workspace, lowerTriangle(block), { components: mesh.dim });
   const split = surface.diagonal.length;
   return {
     diagonal: joinedDiagonal(surface, mesh.dim, diagonalOf(block)),

@@ -1,27 +1,57 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import { kernels } from '../src/kernels/module.js';
+import { share } from '../src/kernels/threads.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
-import { type Csr, diagonalOf, SparseMatrix } from '../src/linalg/sparse.js';
+import { Interleaved, type Precision, storeIn, unitOf } from '../src/linalg/precision.js';
+import { type Csr, diagonalOf } from '../src/linalg/sparse.js';
 import {
-  diagonalMatrix,
   lowerTriangle,
   mirrored,
   sparseProduct,
   sparseSum,
   sparseTranspose,
 } from '../src/linalg/sparse-algebra.js';
-import { axpy, clear, copy, deinterleave, interleave } from '../src/linalg/vector.js';
 import { smoothedAggregation } from './aggregation.js';
 
 /** A level with no more unknowns than this is solved by a dense factor. */
 const COARSEST = 300;
 
-/** Solves approximately for vectors of four doubles a row, overwriting the solution. It may overwrite the right-hand side. */
-type Cycle = (rhs: Float64Array, solution: Float64Array) => void;
+/**
+ * Solves approximately for the vectors at two addresses, which have four numbers a row. It overwrites the solution,
+ * and may overwrite the right-hand side.
+ */
+type Cycle = (rhs: number, solution: number) => void;
 
-function arraysOf({ rowCount, rowStarts, columns, values }: SparseMatrix): number[] {
-  return [rowCount, rowStarts.byteOffset, columns.byteOffset, values.byteOffset];
+/** A matrix, times a factor, as the sweeps take it. */
+class LevelMatrix {
+  readonly arrays: [single: number, rows: number, starts: number, columns: number, values: number];
+  private readonly entries: number;
+
+  constructor(workspace: Workspace, precision: Precision, matrix: Csr, factor = 1) {
+    const [starts, columns] = [matrix.rowStarts, matrix.columns].map(
+      (indices) => workspace.int32(indices).byteOffset,
+    );
+    const values = storeIn(workspace, precision, matrix.values, factor);
+    this.arrays = [Number(precision === 'single'), matrix.rowCount, starts, columns, values];
+    this.entries = matrix.values.length;
+  }
+
+  /** y −= A x */
+  subtractProduct(x: number, y: number): void {
+    const [single, rows, starts, columns, values] = this.arrays;
+    share(rows, 2 * this.entries, (shared, start, end) =>
+      shared.sparseSubtractThree(
+        single,
+        end - start,
+        starts + 4 * start,
+        columns,
+        values,
+        x,
+        y + (single ? 16 : 32) * start,
+      ),
+    );
+  }
 }
 
 function directCycle(workspace: Workspace, { rowCount, rowStarts, columns, values }: Csr): Cycle {
@@ -33,49 +63,75 @@ function directCycle(workspace: Workspace, { rowCount, rowStarts, columns, value
   }
   if (!factor.factor()) throw new RangeError('The coarsest matrix is not positive definite.');
   const work = workspace.float64(3 * rowCount);
+  const layout = [0, rowCount, 3, 8 * rowCount, 1, work.byteOffset];
   return (rhs, solution) => {
-    deinterleave(rhs, work);
+    kernels.deinterleave(...layout, rhs);
     factor.solve(work);
-    interleave(work, solution);
+    kernels.interleave(...layout, solution);
   };
 }
 
 /** Two steps of a cycle. Below the finest level they cost little, and keep the rate from falling with each level. */
 function twice(workspace: Workspace, cycle: Cycle, matrix: Csr): Cycle {
-  const whole = arraysOf(new SparseMatrix(workspace, matrix));
-  const [remainder, change] = [0, 1].map(() => workspace.float64(4 * matrix.rowCount));
+  const whole = new LevelMatrix(workspace, 'double', matrix);
+  const length = 4 * matrix.rowCount;
+  const [remainder, change] = [0, 1].map(() => workspace.float64(length).byteOffset);
   return (rhs, solution) => {
-    copy(rhs, remainder);
+    kernels.copy(length, rhs, remainder);
     cycle(rhs, solution);
-    kernels.sparseAddThree(...whole, -1, solution.byteOffset, remainder.byteOffset);
+    whole.subtractProduct(solution, remainder);
     cycle(remainder, change);
-    axpy(1, change, solution);
+    kernels.axpy(length, 1, change, solution);
   };
 }
 
-/** A forward Gauss-Seidel sweep, a correction from the range of the prolongation, and a backward sweep. */
-function twoLevelCycle(workspace: Workspace, lower: Csr, prolongation: Csr): Cycle {
-  const restriction = sparseTranspose(prolongation);
-  // Pᵀ A P = H + Hᵀ, with H = Pᵀ ((L + D) P − D P/2).
-  const diagonalPart = sparseProduct(diagonalMatrix(diagonalOf(lower)), prolongation);
-  const half = sparseSum(
-    [1, sparseProduct(restriction, sparseProduct(lower, prolongation))],
-    [-0.5, sparseProduct(restriction, diagonalPart)],
-  );
-  const coarseMatrix = sparseSum([1, half], [1, sparseTranspose(half)]);
-  const coarseCycle = algebraicCycle(workspace, coarseMatrix, true);
-  const [matrix, up, down] = [lower, prolongation, restriction].map((part) =>
-    arraysOf(new SparseMatrix(workspace, part)),
-  );
-  const residual = workspace.float64(4 * lower.rowCount).byteOffset;
-  const [coarseRhs, coarseSolution] = [0, 1].map(() => workspace.float64(4 * coarseMatrix.rowCount));
+/** A cycle for a matrix, as one on singles for that matrix over `scale`. */
+function onSingles(workspace: Workspace, cycle: Cycle, rows: number, scale: number): Cycle {
+  const [wideRhs, wideSolution] = [0, 1].map(() => workspace.float64(4 * rows).byteOffset);
   return (rhs, solution) => {
-    kernels.relaxFromZero(...matrix, rhs.byteOffset, solution.byteOffset, residual);
-    clear(coarseRhs);
-    kernels.sparseAddThree(...down, 1, residual, coarseRhs.byteOffset);
+    kernels.toDouble(4 * rows, scale, rhs, wideRhs);
+    cycle(wideRhs, wideSolution);
+    kernels.toSingle(4 * rows, 1, wideSolution, solution);
+  };
+}
+
+/** Pᵀ A P = H + Hᵀ, where H = Pᵀ (L + D/2) P for the parts of A below and on its diagonal. */
+function galerkinProduct(lower: Csr, prolongation: Csr, restriction: Csr): Csr {
+  const values = lower.values.slice();
+  for (let row = 1; row <= lower.rowCount; row++) values[lower.rowStarts[row] - 1] /= 2;
+  const half = sparseProduct(restriction, sparseProduct({ ...lower, values }, prolongation));
+  return sparseSum([1, half], [1, sparseTranspose(half)]);
+}
+
+/**
+ * A forward Gauss-Seidel sweep, a correction from the range of the prolongation, and a backward sweep, for the matrix
+ * over `scale`. Coarser levels are always in doubles, since rounding would swamp their long waves.
+ */
+function twoLevelCycle(
+  workspace: Workspace,
+  lower: Csr,
+  prolongation: Csr,
+  precision: Precision = 'double',
+  scale = 1,
+): Cycle {
+  const restriction = sparseTranspose(prolongation);
+  const { rowCount } = restriction;
+  const coarser = algebraicCycle(workspace, galerkinProduct(lower, prolongation, restriction), true);
+  const coarseCycle = precision === 'single' ? onSingles(workspace, coarser, rowCount, scale) : coarser;
+  const matrix = new LevelMatrix(workspace, precision, lower, 1 / scale);
+  const [up, down] = [prolongation, restriction].map(
+    (part) => new LevelMatrix(workspace, precision, part, -1),
+  );
+  const [residual, coarseRhs, coarseSolution] = [lower.rowCount, rowCount, rowCount].map((rows) =>
+    storeIn(workspace, precision, 4 * rows),
+  );
+  return (rhs, solution) => {
+    kernels.relaxFromZero(...matrix.arrays, rhs, solution, residual);
+    kernels.clear((precision === 'single' ? 2 : 4) * rowCount, coarseRhs);
+    down.subtractProduct(residual, coarseRhs);
     coarseCycle(coarseRhs, coarseSolution);
-    kernels.sparseAddThree(...up, 1, coarseSolution.byteOffset, solution.byteOffset);
-    kernels.relaxBackward(...matrix, rhs.byteOffset, solution.byteOffset);
+    up.subtractProduct(coarseSolution, solution);
+    kernels.relaxBackward(...matrix.arrays, rhs, solution);
   };
 }
 
@@ -85,27 +141,34 @@ function algebraicCycle(workspace: Workspace, matrix: Csr, repeated: boolean): C
   return repeated ? twice(workspace, cycle, matrix) : cycle;
 }
 
+export interface MultigridOptions {
+  /** It acts on each of up to three components of a vector. */
+  readonly components?: number;
+  /** Onto the first coarse level, such as from the linear functions to the quadratic, and the precision above that. */
+  readonly finest?: { readonly prolongation: Csr; readonly precision: Precision };
+}
+
 /**
- * One symmetric multigrid cycle for a positive definite Laplacian, given by its lower triangle, on each of up to
- * three `components`. The first coarse level is the range of `prolongation` if there is one, such as the linear
- * functions among the quadratic; the others come from smoothed aggregation.
+ * One symmetric multigrid cycle for a positive definite Laplacian, given by its lower triangle. Coarse levels that
+ * are not given come from smoothed aggregation.
  */
 export function multigrid(
   workspace: Workspace,
   lower: Csr,
-  components: number,
-  prolongation?: Csr,
+  { components = 1, finest }: MultigridOptions = {},
 ): LinearOperator {
-  const cycle = prolongation
-    ? twoLevelCycle(workspace, lower, prolongation)
+  const precision = finest?.precision ?? 'double';
+  const unit = precision === 'single' ? unitOf(diagonalOf(lower)) : 1;
+  const cycle = finest
+    ? twoLevelCycle(workspace, lower, finest.prolongation, precision, unit ** 2)
     : algebraicCycle(workspace, mirrored(lower), false);
-  const [rhs, solution] = [0, 1].map(() => workspace.float64(4 * lower.rowCount));
+  const [rhs, solution] = [0, 1].map(() => new Interleaved(workspace, precision, lower.rowCount));
   return {
     size: components * lower.rowCount,
     apply(residual, correction) {
-      interleave(residual, rhs);
-      cycle(rhs, solution);
-      deinterleave(solution, correction);
+      rhs.read(1 / unit, residual);
+      cycle(rhs.address, solution.address);
+      solution.write(1 / unit, correction);
     },
   };
 }

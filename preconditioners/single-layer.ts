@@ -1,5 +1,6 @@
 import type { Patch } from '../src/coupling/multiplier-space.js';
-import type { Workspace } from '../src/kernels/arena.js';
+import { type Workspace, withWorkspace } from '../src/kernels/arena.js';
+import { scratchByThread, share } from '../src/kernels/threads.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
 import type { MultiplierInverse } from './body-schur.js';
 
@@ -19,35 +20,37 @@ export interface SingleLayerKernel {
   readonly reach: number;
 }
 
-/** Adds the interactions of two patches to the lower triangle of V, whose first function is `origin`. */
+/** Adds the interactions of some patches to the lower triangle of V. */
 function addInteractions(
   { dim, viscosity, reach }: SingleLayerKernel,
-  target: Patch,
-  source: Patch,
-  origin: number,
+  patches: readonly Patch[],
   packed: Float64Array,
 ): void {
-  const [rows, columns] = [target.basis.size, source.basis.size];
-  const [near, far] = [target.samples, source.samples];
-  const softening = (SMOOTHING ** 2 * (near.spacing ** 2 + far.spacing ** 2)) / 2;
-  const potentials = new Float64Array(columns);
-  for (let i = 0; i < near.points.length / dim; i++) {
-    potentials.fill(0);
-    for (let j = 0; j < far.points.length / dim; j++) {
-      let squared = softening;
-      for (let axis = 0; axis < dim; axis++)
-        squared += (near.points[dim * i + axis] - far.points[dim * j + axis]) ** 2;
-      const green = dim === 3 ? 1 / Math.sqrt(squared) - 1 / reach : Math.log(reach ** 2 / squared);
-      for (let column = 0; column < columns; column++)
-        potentials[column] += green * far.integrals[j * columns + column];
-    }
-    for (let row = 0; row < rows; row++) {
-      const at = packedIndex(target.first - origin + row, source.first - origin);
-      const weight = near.integrals[i * rows + row] / (4 * Math.PI * viscosity);
-      for (let column = 0; column < (target === source ? row + 1 : columns); column++)
-        packed[at + column] += weight * potentials[column];
-    }
-  }
+  withWorkspace((scratch) => {
+    const described = patches.flatMap(({ first, basis, samples: { points, integrals, spacing } }) => [
+      ...[first, basis.size, points.length / dim],
+      ...[points, integrals, [(SMOOTHING * spacing) ** 2]].map(
+        (values) => scratch.float64(values).byteOffset,
+      ),
+    ]);
+    const table = scratch.int32(described).byteOffset;
+    const potentials = scratchByThread(() => scratch.float64(LARGEST_BLOCK));
+    // Later patches have more before them, so they are dealt out from both ends in turn.
+    share(patches.length, 100 * packed.length, (kernels, start, end, thread) => {
+      for (let turn = start; turn < end; turn++) {
+        const patch = table + 24 * (turn % 2 ? patches.length - 1 - (turn >> 1) : turn >> 1);
+        kernels.addSingleLayer(
+          dim,
+          table,
+          patch,
+          reach,
+          1 / (4 * Math.PI * viscosity),
+          potentials(thread),
+          packed.byteOffset,
+        );
+      }
+    });
+  });
 }
 
 /**
@@ -76,9 +79,8 @@ export class SingleLayer implements MultiplierInverse {
         return;
       }
       const factor = new Cholesky(workspace, size);
-      for (const [index, target] of group.entries()) {
-        for (const source of group.slice(0, index + 1))
-          addInteractions(kernel, target, source, first, factor.packed);
+      addInteractions(kernel, group, factor.packed);
+      for (const target of group) {
         for (let row = target.first - first; row < endOf(target) - first; row++) {
           factor.packed[packedIndex(row, row)] += (LOCAL_TERM * target.samples.spacing) / kernel.viscosity;
           this.diagonal[first + row] = factor.packed[packedIndex(row, row)];

@@ -44,7 +44,7 @@ function inverseOf(
 export function multigrid(matrix: Csr | SparseMatrix): MatrixInverse {
   return inverseOf('multigrid', matrix, (workspace, lower) => {
     if (diagonalOf(lower).includes(0)) throw new RangeError('A diagonal entry is zero.');
-    return coarsen(workspace, lower, 1);
+    return coarsen(workspace, lower);
   });
 }
 

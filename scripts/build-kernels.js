@@ -7,7 +7,7 @@ import asc from 'assemblyscript/asc';
 
 const flags = [
   // --debug only keeps the names of the functions, for profiles.
-  ...['-O3', '--debug', '--runtime', 'stub', '--noAssert', '--enable', 'simd,threads'],
+  ...['-O3', '--debug', '--runtime', 'stub', '--noAssert'],
   ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
 ];
 
@@ -59,16 +59,25 @@ const transform = {
   },
 };
 
-let binary;
-const { error } = await asc.main(['src/kernels/assembly/index.ts', '--outFile', 'kernels.wasm', ...flags], {
-  stderr: process.stderr,
-  transforms: [transform],
-  readFile,
-  writeFile: (_name, contents) => {
-    binary = contents;
-  },
-});
-if (error) throw error;
+async function compile(features) {
+  let binary;
+  const { error } = await asc.main(
+    ['src/kernels/assembly/index.ts', '--outFile', 'kernels.wasm', '--enable', features, ...flags],
+    {
+      stderr: process.stderr,
+      transforms: [{ ...transform }],
+      readFile,
+      writeFile: (_name, contents) => {
+        binary = contents;
+      },
+    },
+  );
+  if (error) throw error;
+  return Buffer.from(binary);
+}
+
+const binary = await compile('simd,threads');
+const fused = await compile('simd,threads,relaxed-simd');
 
 mkdirSync('src/kernels/generated', { recursive: true });
 const names = WebAssembly.Module.exports(new WebAssembly.Module(binary))
@@ -77,5 +86,6 @@ const names = WebAssembly.Module.exports(new WebAssembly.Module(binary))
 writeFileSync(
   'src/kernels/generated/binary.ts',
   `export type KernelName = ${names.join(' | ')};\n` +
-    `export const kernelsBase64: string = '${Buffer.from(binary).toString('base64')}';\n`,
+    `export const kernelsBase64: string = '${binary.toString('base64')}';\n` +
+    `export const fusedKernelsBase64: string = '${fused.toString('base64')}';\n`,
 );

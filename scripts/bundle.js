@@ -17,5 +17,6 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+  external: ['#load-ml-matrix'],
   logLevel: 'warning',
 });

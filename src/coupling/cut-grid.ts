@@ -5,8 +5,9 @@ import { type MomentSums, SimplexMoments } from '../fem/simplex-moments.js';
 import { clipToGrid } from '../geometry/clip-to-grid.js';
 import { areaVector, length3, measureFacets } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
-import { withWorkspace } from '../kernels/arena.js';
-import { matrixProduct } from '../linalg/dense.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import { Contraction } from '../linalg/contraction.js';
+import { transposed } from '../linalg/dense.js';
 import { intervalOf } from '../mesh/grid.js';
 import { type BodyCut, CUT_POINTS, type SolidCells } from './body-cut.js';
 
@@ -25,23 +26,16 @@ function powersOf(dim: number): number[] {
   return [CUT_POINTS + 1, CUT_POINTS, CUT_POINTS].slice(0, dim);
 }
 
-/** Monomials by points: the coefficients of `alongX` of each point, times its Lagrange polynomials in y and z. */
-function coefficientTable(dim: number, alongX: Polynomials): Float64Array {
-  const powers = powersOf(dim);
-  const points = CUT_POINTS ** dim;
-  const table = new Float64Array(product(powers) * points).fill(1);
-  for (let axis = 0; axis < dim; axis++) {
+/** From the moments of the monomials to those of `alongX` of each point, times its Lagrange polynomials in y and z. */
+function momentsToWeights(workspace: Workspace, dim: number, alongX: Polynomials): Contraction {
+  const tables = powersOf(dim).map((rows, axis) => {
     const { terms, coefficients } = axis === 0 ? alongX : lagrange;
-    const [powerStride, pointStride] = [product(powers.slice(0, axis)), CUT_POINTS ** axis];
-    for (let at = 0; at < table.length; at++) {
-      const power = ((at / (points * powerStride)) | 0) % powers[axis];
-      table[at] *= power < terms ? coefficients[(((at / pointStride) | 0) % CUT_POINTS) * terms + power] : 0;
-    }
-  }
-  return table;
+    const values = new Float64Array(rows * CUT_POINTS);
+    values.set(transposed(coefficients, terms));
+    return { rows, values };
+  });
+  return new Contraction(workspace, tables);
 }
-
-const coefficientTables: { surface: Float64Array; volume: Float64Array }[] = [];
 
 /** The cells around a body along one axis, continued through a periodic boundary. */
 interface Window {
@@ -184,22 +178,23 @@ function measurePieces(
 export function cutGrid(space: GridSpace, body: PlacedSurface, patchEnds: readonly number[]): BodyCut {
   const { dim } = space;
   const windows = body.bounds.min.map((low, axis) => windowAlong(space, axis, low, body.bounds.max[axis]));
-  coefficientTables[dim] ??= {
-    surface: coefficientTable(dim, lagrange),
-    volume: coefficientTable(dim, lagrange.integrals(-0.5)),
-  };
   return withWorkspace((workspace) => {
     const moments = new SimplexMoments(workspace, dim, powersOf(dim));
     const pieces = measurePieces(body, patchEnds, windows, moments);
     const sums = pieces.map((piece) => piece.sums);
-    const onSurface = matrixProduct(
-      moments.moments(sums, [0, 1, 2, 3].slice(0, dim + 1)),
-      coefficientTables[dim].surface,
-      moments.count,
-    );
-    const inVolume = matrixProduct(moments.moments(sums, [1]), coefficientTables[dim].volume, moments.count);
-
     const points = CUT_POINTS ** dim;
+    const weightsOf = (alongX: Polynomials, kinds: readonly number[]): Float64Array => {
+      const weights = workspace.float64(pieces.length * kinds.length * points);
+      momentsToWeights(workspace, dim, alongX).addEach(
+        moments.moments(sums, kinds),
+        weights,
+        (row) => row * points,
+      );
+      return weights.slice();
+    };
+    const onSurface = weightsOf(lagrange, [0, 1, 2, 3].slice(0, dim + 1));
+    const inVolume = weightsOf(lagrange.integrals(-0.5), [1]);
+
     const ofCells = Array<SurfaceMoments | undefined>(
       product(windows.map(({ indices }) => indices.length)),
     ).fill(undefined);

@@ -7,6 +7,7 @@ import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { linearModeCount, type Pose, placePoints } from '../geometry/pose.js';
 import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
+import { sumOf } from '../linalg/vector.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { checkClearOfWalls, checkInside, placeSurface, poseOf } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
@@ -124,14 +125,11 @@ function checkEnclosesOnce(
   space: TaylorHoodSpace,
   { cells, cutCount, weights }: SolidCells,
 ): void {
-  const values = new CellValues(space, space.element.rule(2));
   const count = weights.length / cutCount;
-  const total = (entries: Float64Array): number => entries.reduce((sum, entry) => sum + entry);
   for (let index = 0; index < cutCount; index++) {
-    const share =
-      total(weights.subarray(index * count, (index + 1) * count)) /
-      total(values.moveTo(cells[index]).weights);
+    const share = sumOf(weights.subarray(index * count, (index + 1) * count)) / space.volumeOf(cells[index]);
     if (Math.abs(share - 0.5) < 0.5 + 1e-3) continue;
+    const values = new CellValues(space, space.element.rule(1)).moveTo(cells[index]);
     throw new GeometryError(
       'invalid-surface',
       `The surface of ${name} passes through itself near ${describePoint(values.pointAt(0))}. Repair the mesh, or unite its overlapping parts.`,
@@ -148,11 +146,12 @@ export function immerse(name: string, space: TaylorHoodSpace, state: RigidState,
     ? LONGEST_FACET_IN_CURVED_CELLS[dim]
     : LONGEST_FACET;
   const shortest = (share * smallest(cellSizesAt(space, pose, facets.coordinates))) / 2;
+  const placed = new Float64Array(dim);
   const markers = state.shape.kind === 'markers' ? state.shape : undefined;
   const shortFacets = markers
     ? facets
     : splitFacets(facets, Math.min(longest, shortest), (point) =>
-        Math.min(longest, share * cellSizesAt(space, pose, point)[0]),
+        Math.min(longest, share * space.cellSizeAt(placePoints(pose, point, placed))),
       );
   const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points), {
     markers,

@@ -79,16 +79,17 @@ function samplesOf(cloud: PointCloud, basis: PatchBasis, leastSpacing: number): 
   const integrals = new Float64Array(ends.length * basis.size);
   const values = new Float64Array(basis.size);
   let total = 0;
-  for (const [sample, end] of ends.entries()) {
-    const members = partition.order.subarray(ends[sample - 1] ?? 0, end);
-    const area = members.reduce((sum, point) => sum + weights[point], 0);
-    for (const point of members) {
-      basis.values(cloud.points, dim * point, values, 0);
-      for (let index = 0; index < basis.size; index++)
-        integrals[sample * basis.size + index] += weights[point] * values[index];
-      for (let axis = 0; axis < dim; axis++)
-        points[dim * sample + axis] += (weights[point] / area) * cloud.points[dim * point + axis];
-    }
+  const addPoint = (sample: number, point: number, area: number): void => {
+    basis.values(cloud.points, dim * point, values, 0);
+    for (let index = 0; index < values.length; index++)
+      integrals[sample * values.length + index] += weights[point] * values[index];
+    for (let axis = 0; axis < dim; axis++)
+      points[dim * sample + axis] += (weights[point] / area) * cloud.points[dim * point + axis];
+  };
+  for (let sample = 0, start = 0; sample < ends.length; start = ends[sample++]) {
+    let area = 0;
+    for (let at = start; at < ends[sample]; at++) area += weights[partition.order[at]];
+    for (let at = start; at < ends[sample]; at++) addPoint(sample, partition.order[at], area);
     total += area;
   }
   return { points, integrals, spacing: Math.max(leastSpacing, (total / ends.length) ** (1 / (dim - 1))) };

@@ -19,17 +19,18 @@ function monomials(dim: number, x: Float64Array, out: Float64Array): void {
 
 /** ∫ ∇a·∇b for the monomials after the first, from the integrals `moments` of all their products. */
 function gradientProducts(dim: number, moments: Float64Array, count: number): Float64Array {
-  // Each derivative is a multiple of 1 or of a coordinate: [monomial, axis, multiple, of which monomial].
-  const derivatives: [number, number, number, number][] = [];
-  for (let i = 0, at = dim + 1; i < dim; i++) {
-    derivatives.push([i + 1, i, 1, 0]);
-    for (let j = 0; j <= i; j++, at++) derivatives.push([at, i, 1, j + 1], [at, j, 1, i + 1]);
-  }
   const products = new Float64Array((count - 1) ** 2);
-  for (const [a, axisA, multipleA, termA] of derivatives) {
-    for (const [b, axisB, multipleB, termB] of derivatives) {
-      if (axisA === axisB)
-        products[(a - 1) * (count - 1) + b - 1] += multipleA * multipleB * moments[termA * count + termB];
+  for (let axis = 0; axis < dim; axis++) {
+    // Along an axis, the coordinate and its products with each coordinate have the first monomials as derivatives.
+    const rows = [axis];
+    for (let other = 0; other < dim; other++) {
+      const larger = Math.max(axis, other);
+      rows.push(dim + (larger * (larger + 1)) / 2 + Math.min(axis, other));
+    }
+    for (let a = 0; a <= dim; a++) {
+      for (let b = 0; b <= dim; b++)
+        products[rows[a] * (count - 1) + rows[b]] +=
+          (a === axis + 1 ? 2 : 1) * (b === axis + 1 ? 2 : 1) * moments[a * count + b];
     }
   }
   return products;

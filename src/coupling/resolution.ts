@@ -38,20 +38,28 @@ function probesOf(space: TaylorHoodSpace, { areas, area, centroids, normals }: F
   return probes;
 }
 
+/** A length that no chord along a normal of the shape falls short of. */
+function leastThickness({ shape }: ImmersedBody['state']): number {
+  if (shape.kind === 'ellipsoid') return (2 * Math.min(...shape.semiAxes) ** 2) / Math.max(...shape.semiAxes);
+  return shape.kind === 'capsule' ? 2 * shape.radius : 0;
+}
+
 function sizeWarning(
-  surface: PlacedSurface,
+  { state, surface }: ImmersedBody,
   { volume, area }: FacetMeasures,
   probes: readonly Probe[],
 ): string | undefined {
   const cellSize = probes.reduce((sum, probe) => sum + probe.cellSize, 0) / probes.length;
+  const thickness = leastThickness(state);
   const thin = probes.filter(
     ({ point, normal, cellSize: size }) =>
+      thickness < 1.1 * size &&
       surface.freePath(
         point,
         normal.map((entry) => -entry),
         0.99 * size,
       ) <
-      0.99 * size,
+        0.99 * size,
   );
   if (thin.length > THIN_SHARE * probes.length) {
     const effect =
@@ -105,6 +113,11 @@ function facesNarrowGap(
       .filter((shift) => other !== own || shift.some(Boolean))
       .map((shift) => ({ other, shift })),
   );
+  const clear = space.periods.every(
+    (period, axis) =>
+      period > 0 || (near.min[axis] > space.bounds.min[axis] && near.max[axis] < space.bounds.max[axis]),
+  );
+  if (clear && neighbours.length === 0 && space instanceof GridSpace) return false;
   return probes.some(({ point, normal, cellSize }) => {
     const across = Math.min(cellSize, widthAlong(space, point, normal));
     const ahead = point.map((x, axis) => x + NARROWEST_GAP * across * normal[axis]);
@@ -123,7 +136,9 @@ export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly Imme
   for (const [index, surface] of surfaces.entries()) {
     const measures = measureFacets(surface.mesh);
     const probes = probesOf(space, measures);
-    const warning = surface.closed ? sizeWarning(surface, measures, probes) : thinWarning(bodies[index]);
+    const warning = surface.closed
+      ? sizeWarning(bodies[index], measures, probes)
+      : thinWarning(bodies[index]);
     if (warning) warnings.push(`bodies[${index}] ${warning}`);
     if (facesNarrowGap(space, surface, surfaces, probes)) crowded.push(index);
   }

@@ -36,22 +36,20 @@ export class CellValues {
   readonly space: TaylorHoodSpace;
   readonly rule: QuadratureRule;
   readonly count: number;
-  readonly velocity: Tabulation;
-  readonly pressure: Tabulation;
   /** Filled by `moveTo`: the points, their weights, and ∂ξ_k/∂x_j at `(point * dim + k) * dim + j`. */
   readonly points: Float64Array;
   readonly weights: Float64Array;
   readonly inverseJacobians: Float64Array;
+  private velocityTable: Tabulation | undefined;
+  private pressureTable: Tabulation | undefined;
   private readonly image: Float64Array;
   private readonly jacobian: Float64Array;
 
   constructor(space: TaylorHoodSpace, rule: QuadratureRule) {
-    const { dim, element } = space;
+    const { dim } = space;
     this.space = space;
     this.rule = rule;
     this.count = rule.weights.length;
-    this.velocity = tabulate(element.velocity, rule);
-    this.pressure = tabulate(element.pressure, rule);
     this.points = new Float64Array(this.count * dim);
     this.weights = new Float64Array(this.count);
     this.inverseJacobians = new Float64Array(this.count * dim * dim);
@@ -59,10 +57,34 @@ export class CellValues {
     this.jacobian = new Float64Array(dim * dim);
   }
 
+  get velocity(): Tabulation {
+    this.velocityTable ??= tabulate(this.space.element.velocity, this.rule);
+    return this.velocityTable;
+  }
+
+  get pressure(): Tabulation {
+    this.pressureTable ??= tabulate(this.space.element.pressure, this.rule);
+    return this.pressureTable;
+  }
+
+  /** Fills in `weights` alone, which is quicker than `moveTo`. */
+  weightsOf(cell: number): Float64Array {
+    const { space, weights, rule } = this;
+    if (!space.isAffine(cell)) return this.moveTo(cell).weights;
+    const determinant = space.volumeOf(cell) * (space.element.simplex ? space.dim * (space.dim - 1) : 1);
+    for (let point = 0; point < weights.length; point++) weights[point] = rule.weights[point] * determinant;
+    return weights;
+  }
+
   moveTo(cell: number): this {
     const { space, rule, image, jacobian } = this;
     const { dim } = space;
-    if (this.count > 1 && space.isAffine(cell)) return this.moveToAffine(cell);
+    if (this.count > 1 && space.isAffine(cell)) {
+      const { inverseJacobians } = this.placeInAffine(cell);
+      for (let at = dim * dim; at < inverseJacobians.length; at++)
+        inverseJacobians[at] = inverseJacobians[at - dim * dim];
+      return this;
+    }
     for (let point = 0; point < this.count; point++) {
       space.map(cell, rule.points, point * dim, image, jacobian);
       for (let axis = 0; axis < dim; axis++) this.points[point * dim + axis] = image[axis];
@@ -72,14 +94,17 @@ export class CellValues {
     return this;
   }
 
-  private moveToAffine(cell: number): this {
+  /** Like `moveTo`, for a caller that needs no gradients. */
+  placeIn(cell: number): this {
+    return this.space.isAffine(cell) ? this.placeInAffine(cell) : this.moveTo(cell);
+  }
+
+  private placeInAffine(cell: number): this {
     const { space, image, jacobian, points, weights, inverseJacobians } = this;
     const { points: references, weights: shares } = this.rule;
     const { dim } = space;
     space.map(cell, ORIGIN, 0, image, jacobian);
     const determinant = invert(dim, jacobian, inverseJacobians, 0);
-    for (let at = dim * dim; at < inverseJacobians.length; at++)
-      inverseJacobians[at] = inverseJacobians[at - dim * dim];
     for (let point = 0; point < weights.length; point++) weights[point] = shares[point] * determinant;
     for (let axis = 0; axis < dim; axis++) {
       const start = image[axis];
@@ -104,14 +129,15 @@ export class CellValues {
   /** The gradients in the current cell of the `velocity` or `pressure` functions, in the layout of the table. */
   gradientsOf(table: Tabulation, out: Float64Array = new Float64Array(table.gradients.length)): Float64Array {
     const { dim } = this.space;
-    for (let point = 0, at = 0; point < this.count; point++) {
-      for (let node = 0; node < table.size; node++, at += dim) {
-        for (let j = 0; j < dim; j++) {
-          let sum = 0;
-          for (let k = 0; k < dim; k++)
-            sum += table.gradients[at + k] * this.inverseJacobians[(point * dim + k) * dim + j];
-          out[at + j] = sum;
-        }
+    const { inverseJacobians } = this;
+    const { size, gradients } = table;
+    for (let point = 0; point < this.count; point++) {
+      for (let j = 0; j < dim; j++) {
+        const first = inverseJacobians[point * dim * dim + j];
+        const second = inverseJacobians[(point * dim + 1) * dim + j];
+        const third = dim === 3 ? inverseJacobians[(point * dim + 2) * dim + j] : 0;
+        for (let at = point * size * dim, end = at + size * dim; at < end; at += dim)
+          out[at + j] = first * gradients[at] + second * gradients[at + 1] + third * gradients[at + dim - 1];
       }
     }
     return out;
@@ -136,11 +162,20 @@ export class FacetValues extends CellValues {
   }
 
   override moveTo(cell: number): this {
-    super.moveTo(cell);
+    return super.moveTo(cell).findNormals(cell);
+  }
+
+  override placeIn(cell: number): this {
+    return this.space.isAffine(cell) ? super.placeIn(cell).findNormals(cell) : this.moveTo(cell);
+  }
+
+  /** Nanson's formula: n dS = det J J⁻ᵀ N dS₀. */
+  private findNormals(cell: number): this {
     const { dim } = this.space;
-    const { normals, inverseJacobians, referenceNormal } = this;
-    // Nanson's formula: n dS = det J J⁻ᵀ N dS₀.
-    for (let point = 0; point < this.count; point++) {
+    const { normals, weights, inverseJacobians, referenceNormal } = this;
+    const distinct = this.space.isAffine(cell) ? 1 : this.count;
+    let length = 0;
+    for (let point = 0; point < distinct; point++) {
       let squared = 0;
       for (let j = 0; j < dim; j++) {
         let sum = 0;
@@ -149,10 +184,12 @@ export class FacetValues extends CellValues {
         normals[point * dim + j] = sum;
         squared += sum * sum;
       }
-      const length = Math.sqrt(squared);
+      length = Math.sqrt(squared);
       for (let j = 0; j < dim; j++) normals[point * dim + j] /= length;
-      this.weights[point] *= length;
+      weights[point] *= length;
     }
+    for (let point = distinct; point < weights.length; point++) weights[point] *= length;
+    for (let at = distinct * dim; at < normals.length; at++) normals[at] = normals[at - dim];
     return this;
   }
 }

@@ -12,7 +12,7 @@ import type { Basis } from './basis.js';
 import type { TaylorHoodElement } from './element.js';
 
 /** Cells this many at a time are left in the order of the file. */
-const NEIGHBOURHOOD = 48;
+const NEIGHBOURHOOD = 384;
 
 /** The cells in an order that keeps neighbours close, so that their nodes share the cache. */
 export function localOrder({ dim, coordinates, cells, cellType }: Mesh): Int32Array {
@@ -64,6 +64,10 @@ export function quadraticNodes(mesh: Mesh, order: Int32Array, element: TaylorHoo
     const first = order[index] * width;
     for (let local = 0; local < corners.length; local++, at++) {
       const between = corners[local].locals;
+      if (between.length === 1 && ofCorner[cells[first + between[0]]] >= 0) {
+        cellNodes[at] = ofCorner[cells[first + between[0]]];
+        continue;
+      }
       const key = entityKey(cells, first, between);
       const inside = between.length === element.pressure.size;
       const node = inside ? table.add(-1, index, 0) : table.add(key[0], key[1], key[2]);

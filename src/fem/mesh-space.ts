@@ -3,6 +3,7 @@ import { type Bounds, boundsOf } from '../geometry/facets.js';
 import { CELL_SHAPES } from '../mesh/cell-types.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { InputError } from '../support/errors.js';
+import { renumbered } from '../support/index-lists.js';
 import { describePoint } from '../support/validate.js';
 import { tabulate } from './basis.js';
 import { CellValues, invert } from './cell-values.js';
@@ -39,6 +40,7 @@ export class MeshSpace implements TaylorHoodSpace {
   private readonly coordinates: Float64Array;
   private readonly opposite: Int32Array;
   private readonly affine: Uint8Array;
+  private readonly volumes: Float64Array;
   /** For each cell, the image of the origin and then the Jacobian at its centre. */
   private readonly frames: Float64Array;
   private readonly shapes: Float64Array;
@@ -54,15 +56,17 @@ export class MeshSpace implements TaylorHoodSpace {
     const order = localOrder(mesh);
     const nodes = quadraticNodes(mesh, order, element);
     const periodic = mesh.periodic ?? Array<boolean>(dim).fill(false);
-    const partners = periodicPartners(nodes.coordinates, periodic);
+    const partners = periodic.includes(true) ? periodicPartners(nodes.coordinates, periodic) : undefined;
     this.mesh = mesh;
     this.dim = dim;
     this.element = element;
     this.cellCount = order.length;
     this.places = nodes.cellNodes;
     this.coordinates = nodes.coordinates;
-    this.velocityNodes = nodes.cellNodes.map((node) => partners[node]);
-    this.velocityCount = compact(this.velocityNodes, partners.length);
+    this.velocityNodes = partners ? renumbered(nodes.cellNodes, partners) : nodes.cellNodes;
+    this.velocityCount = partners
+      ? compact(this.velocityNodes, partners.length)
+      : nodes.coordinates.length / dim;
     const { cornerNodes, velocity } = element;
     this.pressureNodes = new Int32Array(order.length * cornerNodes.length).map(
       (_, at) =>
@@ -82,8 +86,13 @@ export class MeshSpace implements TaylorHoodSpace {
     this.slopes = new Float64Array(velocity.size * dim);
     this.affine = new Uint8Array(order.length);
     this.frames = new Float64Array(order.length * dim * (dim + 1));
-    this.findFrames();
-    this.checkJacobians();
+    if (element.simplex && !CELL_SHAPES[mesh.cellType].quadratic) this.findStraightFrames();
+    else this.findFrames();
+    this.volumes = this.checkedVolumes();
+  }
+
+  volumeOf(cell: number): number {
+    return this.volumes[cell];
   }
 
   isAffine(cell: number): boolean {
@@ -248,6 +257,21 @@ export class MeshSpace implements TaylorHoodSpace {
     }
   }
 
+  /** The frames of simplices of first order, whose corners are the images of the origin and the unit vectors. */
+  private findStraightFrames(): void {
+    const { dim, element, places, coordinates, frames } = this;
+    const { size } = element.velocity;
+    this.affine.fill(1);
+    for (let cell = 0, frame = 0; cell < this.cellCount; cell++, frame += dim * (dim + 1)) {
+      for (let i = 0; i < dim; i++) {
+        const origin = coordinates[dim * places[cell * size] + i];
+        frames[frame + i] = origin;
+        for (let k = 0; k < dim; k++)
+          frames[frame + dim + i * dim + k] = coordinates[dim * places[cell * size + k + 1] + i] - origin;
+      }
+    }
+  }
+
   private findFrames(): void {
     const { dim, element, places, coordinates, frames } = this;
     const { size, nodes } = element.velocity;
@@ -276,18 +300,21 @@ export class MeshSpace implements TaylorHoodSpace {
     }
   }
 
-  private checkJacobians(): void {
+  private checkedVolumes(): Float64Array {
+    const volumes = new Float64Array(this.cellCount);
     const [straight, curved] = [1, 3].map((count) => new CellValues(this, this.element.rule(count)));
     for (let cell = 0; cell < this.cellCount; cell++) {
       const values = (this.affine[cell] ? straight : curved).moveTo(cell);
-      const bad = values.weights.findIndex((weight) => !(weight > 0));
-      if (bad < 0) continue;
+      let bad = 0;
+      for (; values.weights[bad] > 0; bad++) volumes[cell] += values.weights[bad];
+      if (bad === values.count) continue;
       throw new InputError(
         'invalid-value',
         `The mesh has a flat or inverted cell near ${describePoint(values.pointAt(bad))}. ` +
           'Refine it there, or for curved cells let Gmsh untangle them with Mesh.HighOrderOptimize = 1.',
       );
     }
+    return volumes;
   }
 
   private searchData(): NonNullable<MeshSpace['search']> {

@@ -1,4 +1,5 @@
-import { inverse, Matrix } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
+import { ml } from '../linalg/ml.js';
 import { monomialPowers, totalDegree } from '../mesh/cell-types.js';
 import type { TaylorHoodElement } from './element.js';
 import { integrateProducts } from './products.js';
@@ -21,7 +22,7 @@ export function momentWeights(element: TaylorHoodElement, count: number): Float6
   const used = all.filter((powers) => !simplex || totalDegree(powers) < count);
   // The scale brings the monomials to a like size.
   const scale = 3;
-  const values = new Matrix(
+  const values = new ml.Matrix(
     [...weights.keys()].map((point) =>
       used.map((powers) =>
         powers.reduce(
@@ -33,12 +34,13 @@ export function momentWeights(element: TaylorHoodElement, count: number): Float6
   );
   const flat = Float64Array.from(values.to1DArray());
   const gram = (): Matrix =>
-    Matrix.from1DArray(used.length, used.length, integrateProducts(weights, flat, flat));
+    ml.Matrix.from1DArray(used.length, used.length, integrateProducts(weights, flat, flat));
   const rows = simplex
-    ? inverse(gram())
+    ? ml
+        .inverse(gram())
         .mmul(values.transpose())
         .mulRowVector([...weights])
-    : inverse(values);
+    : ml.inverse(values);
   const table = new Float64Array(all.length * weights.length);
   for (const [row, powers] of used.entries()) {
     table.set(

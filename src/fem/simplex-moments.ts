@@ -5,6 +5,8 @@ function factorial(n: number): number {
   return n < 2 ? 1 : n * factorial(n - 1);
 }
 
+const SUMS_AT_A_TIME = 32;
+
 /** Sums of four weighted integrals of each monomial, in the arena. */
 export type MomentSums = Float64Array;
 
@@ -23,6 +25,7 @@ export class SimplexMoments {
   private readonly powers: readonly number[];
   private readonly factors: Float64Array;
   private readonly scratch: Float64Array;
+  private spare: Float64Array = new Float64Array(0);
 
   /** `powers` says how many powers of each coordinate are wanted, from the zeroth. */
   constructor(workspace: Workspace, vertexCount: number, powers: readonly number[]) {
@@ -34,7 +37,7 @@ export class SimplexMoments {
     this.vertices = workspace.float64(3 * vertexCount);
     this.weights = workspace.float64(4);
     this.scratch = workspace.float64((countX + 1) * (countY + 1) * (countZ + 1));
-    this.factors = Float64Array.from({ length: this.count }, (_, monomial) => {
+    const factors = Float64Array.from({ length: this.count }, (_, monomial) => {
       const [i, j, k] = [
         monomial % countX,
         Math.floor(monomial / countX) % countY,
@@ -45,10 +48,15 @@ export class SimplexMoments {
         factorial(i + j + k + vertexCount - 1)
       );
     });
+    this.factors = workspace.float64(factors);
   }
 
   emptySums(): MomentSums {
-    return this.workspace.float64(4 * this.count);
+    const length = 4 * this.count;
+    if (this.spare.length === 0) this.spare = this.workspace.float64(SUMS_AT_A_TIME * length);
+    const sums = this.spare.subarray(0, length);
+    this.spare = this.spare.subarray(length);
+    return sums;
   }
 
   add(sums: MomentSums): void {
@@ -65,16 +73,14 @@ export class SimplexMoments {
     );
   }
 
-  /** One row for each of the sums and each of the given weights: Σ weight × mean of each monomial. */
+  /** In the arena, one row for each of the sums and each of the given weights: Σ weight × mean of each monomial. */
   moments(list: readonly MomentSums[], weights: readonly number[]): Float64Array {
     const { count, factors } = this;
-    const rows = new Float64Array(list.length * weights.length * count);
-    let at = 0;
+    const rows = this.workspace.float64(list.length * weights.length * count);
+    let row = rows.byteOffset;
     for (const sums of list) {
-      for (const weight of weights) {
-        for (let monomial = 0; monomial < count; monomial++)
-          rows[at++] = factors[monomial] * sums[4 * monomial + weight];
-      }
+      for (let index = 0; index < weights.length; index++, row += 8 * count)
+        kernels.seriesToMoments(count, factors.byteOffset, sums.byteOffset + 8 * weights[index], row);
     }
     return rows;
   }

@@ -2,6 +2,7 @@ import type { Bounds } from '../geometry/facets.js';
 import type { GridMesh } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { InputError } from '../support/errors.js';
+import { renumbered } from '../support/index-lists.js';
 import { describe, suggestion } from '../support/validate.js';
 import type { TaylorHoodElement } from './element.js';
 
@@ -49,6 +50,7 @@ export interface TaylorHoodSpace {
   ): void;
   /** The cell across a facet, or −1 at the boundary. */
   neighbour(cell: number, facet: number): number;
+  volumeOf(cell: number): number;
   /** Whether the Jacobian of a cell is constant. */
   isAffine(cell: number): boolean;
   /** Points of a facet, from the reference coordinates of its cell to those of the neighbour. */
@@ -76,14 +78,31 @@ export function pressureNodesOf(space: TaylorHoodSpace, cell: number): Int32Arra
   return space.pressureNodes.subarray(cell * size, (cell + 1) * size);
 }
 
-/** The entries of a velocity vector that belong to the given nodes, one component after another. */
+/** The nodes of each of the given cells in turn, by their `numbers` if those are given. */
+export function nodesOfCells(
+  space: TaylorHoodSpace,
+  field: 'velocity' | 'pressure',
+  cells: Int32Array,
+  numbers?: Int32Array,
+): Int32Array {
+  const [all, { size }] = [space[`${field}Nodes`], space.element[field]];
+  const nodes = new Int32Array(cells.length * size);
+  for (let index = 0, to = 0; index < cells.length; index++)
+    for (let at = cells[index] * size, end = at + size; at < end; at++) nodes[to++] = all[at];
+  return numbers ? renumbered(nodes, numbers) : nodes;
+}
+
+/** The entries of a velocity vector that belong to the given nodes: for `each` at a time, one component after another. */
 export function velocityUnknowns(
   space: Pick<TaylorHoodSpace, 'dim' | 'velocityCount'>,
   nodes: ArrayLike<number>,
+  each: number = nodes.length,
 ): Int32Array {
   const unknowns = new Int32Array(space.dim * nodes.length);
-  for (let axis = 0, at = 0; axis < space.dim; axis++) {
-    for (let node = 0; node < nodes.length; node++) unknowns[at++] = axis * space.velocityCount + nodes[node];
+  for (let first = 0, at = 0; first < nodes.length; first += each) {
+    for (let axis = 0; axis < space.dim; axis++)
+      for (let node = first; node < first + each; node++)
+        unknowns[at++] = axis * space.velocityCount + nodes[node];
   }
   return unknowns;
 }

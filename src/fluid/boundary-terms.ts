@@ -40,6 +40,44 @@ export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
   return boundaries.some(({ kind }) => kind === 'traction' || kind === 'outflow');
 }
 
+/** The fluxes of the boundary velocities. `doubt` bounds the error of `net`, by how far interpolation moves it. */
+function measureFluxes(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  nodal: Float64Array,
+  pointsAlong: number,
+): Record<'net' | 'netInterpolated' | 'gross' | 'doubt' | 'rounding', number> {
+  const { dim, element, velocityCount, velocityNodes } = space;
+  const sums = { net: 0, netInterpolated: 0, gross: 0, doubt: 0, rounding: 0 };
+  forEachFacet(space, boundaries, ['velocity'], pointsAlong, ({ value }, cell, facet, values) => {
+    const { size, values: shapes } = values.velocity;
+    const { count, weights, normals } = values;
+    const locals = element.facets[facet].velocityNodes;
+    let flux = 0;
+    let fluxInterpolated = 0;
+    for (let point = 0; point < count; point++) {
+      const velocity = value(values.pointAt(point));
+      let through = 0;
+      for (let axis = 0; axis < dim; axis++) {
+        const area = weights[point] * normals[point * dim + axis];
+        through += area * velocity[axis];
+        sums.rounding += 1e-10 * weights[point] * Math.abs(velocity[axis]);
+        for (let k = 0; area !== 0 && k < locals.length; k++)
+          fluxInterpolated +=
+            area *
+            shapes[point * size + locals[k]] *
+            nodal[axis * velocityCount + velocityNodes[cell * size + locals[k]]];
+      }
+      flux += through;
+      sums.gross += Math.abs(through);
+    }
+    sums.net += flux;
+    sums.netInterpolated += fluxInterpolated;
+    sums.doubt += 2 * Math.abs(flux - fluxInterpolated);
+  });
+  return sums;
+}
+
 /**
  * Refuses boundary velocities whose net flux into a closed domain is more than their interpolation explains.
  * `fromBodies` is the flux that the bodies emit.
@@ -51,37 +89,14 @@ export function checkNetFlux(
   nodal: Float64Array,
   fromBodies = 0,
 ): number {
-  const { dim, element, velocityCount } = space;
-  let [net, netInterpolated, gross, doubt, rounding] = [0, 0, 0, 0, 0];
-  forEachFacet(space, boundaries, ['velocity'], 5, ({ value }, cell, facet, values) => {
-    const { size, values: shapes } = values.velocity;
-    const { count, weights, normals } = values;
-    let flux = 0;
-    let fluxInterpolated = 0;
-    let absolute = 0;
-    let speed = 0;
-    for (let point = 0; point < count; point++) {
-      const velocity = value(values.pointAt(point));
-      const through = weights[point] * normalPart(values, point, velocity);
-      flux += through;
-      absolute += Math.abs(through);
-      for (let axis = 0; axis < dim; axis++) speed += weights[point] * Math.abs(velocity[axis]);
-    }
-    for (const local of element.facets[facet].velocityNodes) {
-      const node = space.velocityNodes[cell * size + local];
-      for (let axis = 0; axis < dim; axis++) {
-        let area = 0;
-        for (let point = 0; point < count; point++)
-          area += weights[point] * shapes[point * size + local] * normals[point * dim + axis];
-        fluxInterpolated += area * nodal[axis * velocityCount + node];
-      }
-    }
-    gross += absolute;
-    rounding += 1e-10 * speed;
-    net += flux;
-    netInterpolated += fluxInterpolated;
-    doubt += 2 * Math.abs(flux - fluxInterpolated);
-  });
+  // Two points a direction settle smooth data that balance; any other is looked at closely.
+  const rough = measureFluxes(space, boundaries, nodal, 2);
+  const settled =
+    rough.doubt + (isOpen(boundaries) ? 0 : Math.abs(rough.net - fromBodies)) <=
+    1e-5 * rough.gross + rough.rounding;
+  let { net, netInterpolated, gross, doubt, rounding } = settled
+    ? rough
+    : measureFluxes(space, boundaries, nodal, 5);
   net -= fromBodies;
   netInterpolated -= fromBodies;
   gross += Math.abs(fromBodies);

@@ -2,18 +2,12 @@ import { cubeBasis, tabulate } from '../fem/basis.js';
 import type { GridSpace } from '../fem/grid-space.js';
 import { integrateProducts } from '../fem/products.js';
 import { cubeRule } from '../fem/quadrature.js';
-import type { SparseBuilder } from '../linalg/sparse-builder.js';
-import { GrowingArray } from '../support/growing-array.js';
+import type { Blocks } from '../linalg/row-assembly.js';
+import { range } from '../support/index-lists.js';
 import type { FluidRegion } from './fluid-region.js';
 import { PRESSURE_PENALTY, VELOCITY_PENALTY } from './ghost-penalty.js';
 
 // The ghost penalties of `ghost-penalty.ts` on a box grid, where each is a product of one-dimensional stencils.
-
-/** The penalty on velocity, in the layout of the `boxGhostFaces` kernel. */
-export interface GhostFaces {
-  readonly nodes: Int32Array;
-  readonly stencils: Float64Array;
-}
 
 /** The mass matrix of the reference face. */
 export function faceMass(dim: number, degree: number): Float64Array {
@@ -22,65 +16,142 @@ export function faceMass(dim: number, degree: number): Float64Array {
   return integrateProducts(rule.weights, values, values);
 }
 
-interface GridFace {
-  /** The nodes on each line across the face, through both cells. */
-  readonly nodes: number[];
-  /** The widths of the cells before and after the face, their mean, and the area of the face. */
-  readonly before: number;
-  readonly after: number;
-  readonly size: number;
-  readonly area: number;
-  /** The shortest side of the face, or `size` if that is less. */
-  readonly thinnest: number;
-}
+/** The weights of the nodes on a line across a face, in each of the jumps whose squares are penalised. */
+type Jumps = (before: number, after: number) => number[][];
 
-function forEachFace(
-  space: GridSpace,
-  region: FluidRegion,
-  degree: number,
-  visit: (face: GridFace) => void,
-): void {
-  const cellNodes = degree === 2 ? space.velocityNodes : space.pressureNodes;
-  const count = (degree + 1) ** space.dim;
-  region.forEachGhostFace((cell, facet, neighbour) => {
-    const axis = facet >> 1;
-    const [first, second] = facet & 1 ? [cell, neighbour] : [neighbour, cell];
-    const stride = (degree + 1) ** axis;
-    const nodes: number[] = [];
-    for (let start = 0; start < count; start++) {
-      if (Math.floor(start / stride) % (degree + 1) !== 0) continue;
-      for (let k = 0; k <= degree; k++) nodes.push(cellNodes[first * count + start + k * stride]);
-      for (let k = 1; k <= degree; k++) nodes.push(cellNodes[second * count + start + k * stride]);
+const velocityJumps: Jumps = (before, after) => {
+  const size = (before + after) / 2;
+  const [left, right] = [4 / before ** 2, 4 / after ** 2];
+  return [
+    [-1 / before, 4 / before, -3 / before - 3 / after, 4 / after, -1 / after].map(
+      (weight) => Math.sqrt(size) * weight,
+    ),
+    [-left, 2 * left, right - left, -2 * right, right].map((weight) => Math.sqrt(size ** 3 / 12) * weight),
+  ];
+};
+
+const pressureJumps: Jumps = (before, after) => [[1 / before, -1 / before - 1 / after, 1 / after]];
+
+/** The faces that carry the ghost penalty of a region. */
+export class GhostFaces {
+  readonly count: number;
+  private readonly space: GridSpace;
+  /** For each face, the cells before and after it, the axis across it, and its entry in `widths`. */
+  private readonly firsts: number[] = [];
+  private readonly seconds: number[] = [];
+  private readonly axes: number[] = [];
+  private readonly kinds: number[] = [];
+  /** The widths before and after a face, which are the same throughout a plane of the grid. */
+  private readonly widths: [before: number, after: number][] = [];
+
+  constructor(space: GridSpace, region: FluidRegion) {
+    const kindOfPlane = space.periods.map((): number[] => []);
+    this.space = space;
+    region.forEachGhostFace((cell, facet, neighbour) => {
+      const axis = facet >> 1;
+      const first = facet & 1 ? cell : neighbour;
+      const second = facet & 1 ? neighbour : cell;
+      const plane = space.indexAlong(first, axis);
+      kindOfPlane[axis][plane] ??=
+        this.widths.push([space.widthAlong(first, axis), space.widthAlong(second, axis)]) - 1;
+      this.firsts.push(first);
+      this.seconds.push(second);
+      this.axes.push(axis);
+      this.kinds.push(kindOfPlane[axis][plane]);
+    });
+    this.count = this.kinds.length;
+  }
+
+  /** For each face, the nodes on each line across it, through both cells. */
+  nodes(degree: number): Int32Array {
+    const { space } = this;
+    const cellNodes = degree === 2 ? space.velocityNodes : space.pressureNodes;
+    const size = (degree + 1) ** space.dim;
+    const patterns = space.periods.map((_, axis) => {
+      const stride = (degree + 1) ** axis;
+      const line = [...range(2 * degree + 1)].map((k) =>
+        k > degree ? size + (k - degree) * stride : k * stride,
+      );
+      const starts = [...range(size)].filter((local) => Math.floor(local / stride) % (degree + 1) === 0);
+      return Int32Array.from(starts.flatMap((start) => line.map((step) => start + step)));
+    });
+    const nodes = new Int32Array(this.count * patterns[0].length);
+    this.axes.forEach((axis, face) => {
+      const pattern = patterns[axis];
+      const first = this.firsts[face] * size;
+      const second = (this.seconds[face] - 1) * size;
+      for (let k = 0; k < pattern.length; k++)
+        nodes[face * pattern.length + k] = cellNodes[pattern[k] + (pattern[k] < size ? first : second)];
+    });
+    return nodes;
+  }
+
+  /** The penalty on velocity, in the layout of the `boxGhostFaces` kernel. */
+  stencils(viscosity: number): Float64Array {
+    const jumps = this.widths.map((widths) => velocityJumps(...widths));
+    const stencils = new Float64Array(10 * this.count);
+    this.kinds.forEach((kind, face) => {
+      const scale = Math.sqrt(VELOCITY_PENALTY * viscosity * this.areaOf(face));
+      for (let k = 0; k < 10; k++) stencils[10 * face + k] = scale * jumps[kind][k & 1][k >> 1];
+    });
+    return stencils;
+  }
+
+  /** g(u,v) for one component, on `nodes(2)` in any numbering. */
+  velocityPenalty(nodes: Int32Array, viscosity: number): Blocks {
+    return this.blocks(2, nodes, velocityJumps, (face) => VELOCITY_PENALTY * viscosity * this.areaOf(face));
+  }
+
+  /**
+   * j(p,q). In flat cells two of the three powers of h are capped at twice the thickness: such cells lie in narrow
+   * gaps, through which j would leak more than the gap itself passes.
+   */
+  pressurePenalty(viscosity: number): Blocks {
+    const { space } = this;
+    return this.blocks(1, this.nodes(1), pressureJumps, (face) => {
+      const widths = this.widths[this.kinds[face]];
+      const size = (widths[0] + widths[1]) / 2;
+      let capped = size;
+      for (let axis = 0; axis < space.dim; axis++)
+        if (axis !== this.axes[face])
+          capped = Math.min(capped, 2 * space.widthAlong(this.firsts[face], axis));
+      return (PRESSURE_PENALTY * size * capped ** 2 * this.areaOf(face)) / viscosity;
+    });
+  }
+
+  private areaOf(face: number): number {
+    return this.space.volumeOf(this.firsts[face]) / this.widths[this.kinds[face]][0];
+  }
+
+  private blocks(
+    degree: number,
+    nodes: Int32Array,
+    jumps: Jumps,
+    factorOf: (face: number) => number,
+  ): Blocks {
+    const mass = faceMass(this.space.dim, degree);
+    const entries = mass.length * (2 * degree + 1) ** 2;
+    const table = new Float64Array(this.widths.length * entries);
+    for (const [kind, widths] of this.widths.entries()) {
+      const rows = jumps(...widths);
+      const flat = Float64Array.from(rows.flat());
+      const line = integrateProducts(new Float64Array(rows.length).fill(1), flat, flat);
+      writeFaceBlock(mass, line, 2 * degree + 1, table.subarray(kind * entries));
     }
-    const [before, after] = [space.widthAlong(first, axis), space.widthAlong(second, axis)];
-    const size = (before + after) / 2;
-    const thinnest = space.periods.reduce(
-      (least, _, along) => (along === axis ? least : Math.min(least, space.widthAlong(first, along))),
-      size,
-    );
-    visit({ nodes, before, after, size, thinnest, area: space.volumeOf(first) / before });
-  });
+    const factors = Float64Array.from(this.kinds.keys(), factorOf);
+    return {
+      count: this.count,
+      rows: nodes,
+      columns: nodes,
+      table,
+      references: Int32Array.from(this.kinds),
+      factors,
+    };
+  }
 }
 
-export function ghostFaces(space: GridSpace, region: FluidRegion, viscosity: number): GhostFaces {
-  const allNodes = new GrowingArray(Int32Array);
-  const stencils = new GrowingArray(Float64Array);
-  forEachFace(space, region, 2, ({ nodes, before, after, size, area }) => {
-    for (const node of nodes) allNodes.push(node);
-    const slopeJump = [-1 / before, 4 / before, -3 / before - 3 / after, 4 / after, -1 / after];
-    const [left, right] = [4 / before ** 2, 4 / after ** 2];
-    const bendJump = [-left, 2 * left, right - left, -2 * right, right];
-    const scale = Math.sqrt(VELOCITY_PENALTY * viscosity * area * size);
-    for (let k = 0; k < 5; k++) {
-      stencils.push(scale * slopeJump[k]);
-      stencils.push((scale * size * bendJump[k]) / Math.sqrt(12));
-    }
-  });
-  return { nodes: allNodes.trimmed(), stencils: stencils.trimmed() };
-}
-
-/** Writes the matrix of a face whose lines of `width` nodes are each coupled by `line`, and to each other by `mass`. */
-function faceBlock(mass: Float64Array, line: Float64Array, width: number, block: Float64Array): Float64Array {
+/** The matrix of a face whose lines of `width` nodes are each coupled by `line`, and to each other by `mass`. */
+function writeFaceBlock(mass: Float64Array, line: Float64Array, width: number, block: Float64Array): void {
   const lines = Math.sqrt(mass.length);
   for (let rowLine = 0, at = 0; rowLine < lines; rowLine++) {
     for (let row = 0; row < width; row++) {
@@ -90,50 +161,4 @@ function faceBlock(mass: Float64Array, line: Float64Array, width: number, block:
       }
     }
   }
-  return block;
-}
-
-/** Adds the lower triangle of g(u,v) for one component. */
-export function addVelocityPenalty(
-  dim: number,
-  { nodes, stencils }: GhostFaces,
-  matrix: SparseBuilder,
-): void {
-  const mass = faceMass(dim, 2);
-  const count = 5 * 3 ** (dim - 1);
-  const [line, block] = [new Float64Array(25), new Float64Array(count * count)];
-  for (let face = 0; face * count < nodes.length; face++) {
-    for (let entry = 0; entry < 25; entry++) {
-      const [row, column] = [10 * face + 2 * ((entry / 5) | 0), 10 * face + 2 * (entry % 5)];
-      line[entry] = stencils[row] * stencils[column] + stencils[row + 1] * stencils[column + 1];
-    }
-    matrix.addLowerTriangle(
-      nodes.subarray(face * count, (face + 1) * count),
-      faceBlock(mass, line, 5, block),
-    );
-  }
-}
-
-/**
- * Adds j(p,q), with the pressure nodes as rows and columns. In flat cells two of the three powers of h are capped at
- * twice the thickness: such cells lie in narrow gaps, through which j would leak more than the gap itself passes.
- */
-export function addPressurePenalty(
-  space: GridSpace,
-  region: FluidRegion,
-  viscosity: number,
-  matrix: SparseBuilder,
-): void {
-  const mass = faceMass(space.dim, 1);
-  const [line, block] = [new Float64Array(9), new Float64Array(9 * mass.length)];
-  forEachFace(space, region, 1, ({ nodes, before, after, size, thinnest, area }) => {
-    const jump = [1 / before, -1 / before - 1 / after, 1 / after];
-    for (let entry = 0; entry < 9; entry++) line[entry] = jump[(entry / 3) | 0] * jump[entry % 3];
-    matrix.add(
-      nodes,
-      nodes,
-      faceBlock(mass, line, 3, block),
-      (PRESSURE_PENALTY * size * Math.min(size, 2 * thinnest) ** 2 * area) / viscosity,
-    );
-  });
 }

@@ -1,14 +1,14 @@
+import { CUT_POINTS } from '../coupling/body-cut.js';
+import { productsOfFunctions } from '../fem/function-products.js';
 import type { GridSpace } from '../fem/grid-space.js';
-import { velocityNodesOf } from '../fem/space.js';
-import type { Workspace } from '../kernels/arena.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import { ColouredRuns } from '../kernels/colouring.js';
 import { scratchByThread } from '../kernels/threads.js';
-import { matrixProduct } from '../linalg/dense.js';
 import { KroneckerSum } from '../linalg/kronecker.js';
-import type { Csr } from '../linalg/sparse.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
-import { addPressurePenalty, addVelocityPenalty, faceMass, ghostFaces } from './box-ghost.js';
-import { BoxLaplacian } from './box-laplacian.js';
+import type { Blocks } from '../linalg/row-assembly.js';
+import { joined, renumbered } from '../support/index-lists.js';
+import { faceMass, GhostFaces } from './box-ghost.js';
+import { cutLaplacians } from './box-laplacian.js';
 import { boxTerms } from './box-terms.js';
 import {
   cutNeighbourhood,
@@ -17,6 +17,8 @@ import {
   type ViscousPatch,
 } from './fluid-operator.js';
 import type { FluidRegion } from './fluid-region.js';
+import { cellLaplacians } from './laplacian.js';
+import { viscosityOf } from './viscosity.js';
 
 /** The kernels work on this many cells at once. */
 const LANES = 8;
@@ -38,22 +40,7 @@ interface ViscousTerms {
   readonly faceNodes: Int32Array;
 }
 
-/** Entries for cell after cell become batches with the cell running fastest. Spare lanes repeat the last cell. */
-function interleave<T extends Int32Array | Float64Array>(
-  count: number,
-  size: number,
-  target: T,
-  entry: (index: number, k: number) => number,
-): T {
-  for (let first = 0, at = 0; first < count; first += LANES) {
-    for (let k = 0; k < size; k++) {
-      for (let lane = 0; lane < LANES; lane++) target[at++] = entry(Math.min(first + lane, count - 1), k);
-    }
-  }
-  return target;
-}
-
-/** Where the first of the `size` entries of a cell lies among such batches. */
+/** Where the first of the `size` entries of a cell lies among batches, in which the cell runs fastest. */
 function interleavedAt(index: number, size: number): number {
   return (index - (index % LANES)) * size + (index % LANES);
 }
@@ -72,6 +59,7 @@ export class BoxOperator implements FluidOperator {
   private readonly region: FluidRegion;
   private readonly viscosity: number;
   private readonly fixed: Uint8Array;
+  private readonly faces: GhostFaces;
   private readonly terms: ViscousTerms;
   private readonly box: Record<'momentum' | 'gradient' | 'divergence', KroneckerSum>;
   private readonly cutMasses: Float64Array;
@@ -93,13 +81,14 @@ export class BoxOperator implements FluidOperator {
     this.space = space;
     this.region = region;
     this.viscosity = viscosity;
-    const faces = ghostFaces(space, region, viscosity);
+    const faces = new GhostFaces(space, region);
+    this.faces = faces;
     this.terms = {
       nodeCount: space.velocityCount,
-      whole: this.batches(Int32Array.from([...region.cutCells, ...region.rimCells])),
+      whole: this.batches(joined(region.cutCells, region.rimCells)),
       sign: -1,
       cut: this.batches(region.cutCells),
-      faceNodes: workspace.int32(faces.nodes),
+      faceNodes: workspace.int32(faces.nodes(2)),
     };
     const { viscous, gradient, divergence } = boxTerms(space, viscosity);
     const pressure = space.dim * space.velocityCount;
@@ -115,11 +104,11 @@ export class BoxOperator implements FluidOperator {
       ),
     };
     this.cutMasses = this.massesOfCutCells();
-    this.stencils = workspace.float64(faces.stencils);
+    this.stencils = workspace.float64(faces.stencils(viscosity));
     this.faceMass = workspace.float64(faceMass(space.dim, 2));
     this.weights = workspace.float64(space.element.rule(3).weights);
     this.scratch = scratchByThread(() => workspace.float64(24 * 27 * LANES));
-    this.faceRuns = new ColouredRuns(faces.nodes, faces.stencils.length / 10, space.velocityCount);
+    this.faceRuns = new ColouredRuns(this.terms.faceNodes, faces.count, space.velocityCount);
   }
 
   addStokes(x: Float64Array, y: Float64Array): void {
@@ -132,42 +121,43 @@ export class BoxOperator implements FluidOperator {
     this.box.gradient.addProduct(alpha, pressure, y);
   }
 
-  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void {
-    addPressurePenalty(this.space, region, this.viscosity, matrix);
+  pressurePenalty(region: FluidRegion): Blocks {
+    return (region === this.region ? this.faces : new GhostFaces(this.space, region)).pressurePenalty(
+      this.viscosity,
+    );
   }
 
   nearCuts(): ViscousPatch {
-    const { wholeCells, nodes, innerCount, localNumbers } = cutNeighbourhood(this.region, this.fixed);
-    const renumber = (global: Int32Array): Int32Array => {
-      for (let at = 0; at < global.length; at++) global[at] = localNumbers[global[at]];
-      return global;
-    };
+    const { workspace, space, region, viscosity } = this;
+    const { wholeCells, nodes, innerCount, localNumbers } = cutNeighbourhood(region, this.fixed);
+    const local = (global: Int32Array): Int32Array => workspace.int32(renumbered(global, localNumbers));
     const { cut, faceNodes } = this.terms;
     const whole = this.batches(wholeCells);
+    whole.nodes.set(renumbered(whole.nodes, localNumbers));
     const terms = {
       nodeCount: nodes.length,
-      whole: { ...whole, nodes: renumber(whole.nodes) },
+      whole,
       sign: 1,
-      cut: { ...cut, nodes: renumber(this.workspace.int32(cut.nodes)) },
-      faceNodes: renumber(this.workspace.int32(faceNodes)),
+      cut: { ...cut, nodes: local(cut.nodes) },
+      faceNodes: local(faceNodes),
     };
-    const scalarMatrix = (): Csr => {
-      const { space, region, cutMasses } = this;
-      const entries = space.element.velocity.size ** 2;
-      const matrix = new SparseBuilder(innerCount, innerCount);
-      const laplacian = new BoxLaplacian(space, LAPLACIAN_WEIGHT * this.viscosity);
-      const add = (cell: number, block: Float64Array): void => {
-        const local = renumber(velocityNodesOf(space, cell).slice());
-        matrix.addLowerTriangle(local, block);
-      };
-      for (const cell of wholeCells) add(cell, laplacian.ofWholeCell(cell));
-      for (const [slot, cell] of region.cutCells.entries()) {
-        add(cell, laplacian.ofCutCell(cell, cutMasses.subarray(interleavedAt(slot, entries)), LANES));
-      }
-      addVelocityPenalty(space.dim, { nodes: terms.faceNodes, stencils: this.stencils }, matrix);
-      return matrix.build();
+    return {
+      nodes,
+      innerCount,
+      addProduct: (x, y) => this.addTerms(terms, x, y),
+      scalarBlocks: (scratch) => [
+        cellLaplacians(
+          space,
+          'velocity',
+          wholeCells,
+          viscosityOf(viscosity, space.dim),
+          () => LAPLACIAN_WEIGHT,
+          localNumbers,
+        ),
+        cutLaplacians(scratch, space, region, LAPLACIAN_WEIGHT * viscosity, localNumbers),
+        this.faces.velocityPenalty(terms.faceNodes, viscosity),
+      ],
     };
-    return { nodes, addProduct: (x, y) => this.addTerms(terms, x, y), scalarMatrix: scalarMatrix() };
   }
 
   private addTerms(
@@ -211,44 +201,37 @@ export class BoxOperator implements FluidOperator {
   }
 
   private batches(cells: Int32Array): Batches {
-    const { space } = this;
-    const { dim } = space;
-    const padded = paddedCount(cells.length);
-    const metrics = interleave(
-      cells.length,
-      dim + 1,
-      this.workspace.float64(padded * (dim + 1)),
-      (index, k) => (k < dim ? 1 / space.widthAlong(cells[index], k) : space.volumeOf(cells[index])),
-    );
-    // Spare lanes get no volume, so they add nothing.
-    metrics.fill(0, metrics.length - (padded - cells.length));
+    const { space, workspace } = this;
+    const { dim, velocityNodes } = space;
     const { size } = space.element.velocity;
-    const nodes = interleave(
-      cells.length,
-      size,
-      this.workspace.int32(padded * size),
-      (index, k) => space.velocityNodes[cells[index] * size + k],
-    );
+    const padded = paddedCount(cells.length);
+    const [metrics, nodes] = [workspace.float64(padded * (dim + 1)), workspace.int32(padded * size)];
+    // Spare lanes repeat the last cell with no volume, so they add nothing.
+    const fillLane = (index: number): void => {
+      const cell = cells[Math.min(index, cells.length - 1)];
+      const metric = interleavedAt(index, dim + 1);
+      for (let axis = 0; axis < dim; axis++)
+        metrics[metric + axis * LANES] = 1 / space.widthAlong(cell, axis);
+      if (index < cells.length) metrics[metric + dim * LANES] = space.volumeOf(cell);
+      for (let local = 0, at = interleavedAt(index, size); local < size; local++, at += LANES)
+        nodes[at] = velocityNodes[cell * size + local];
+    };
+    for (let index = 0; index < padded; index++) fillLane(index);
     return { runs: new ColouredRuns(nodes, padded / LANES, space.velocityCount), nodes, metrics };
   }
 
   private massesOfCutCells(): Float64Array {
-    const { cutCells, cutWeights, cutValues } = this.region;
-    const { size, values } = cutValues.velocity;
-    const entries = size * size;
-    const target = this.workspace.float64(paddedCount(cutCells.length) * entries);
-    if (cutCells.length === 0) return target;
-    const products = new Float64Array(cutValues.count * entries);
-    for (let at = 0, row = 0; row < values.length; row++) {
-      const first = row - (row % size);
-      for (let column = first; column < first + size; column++) products[at++] = values[row] * values[column];
-    }
-    const masses = matrixProduct(cutWeights, products, cutValues.count);
-    for (let slot = 0; slot < cutCells.length; slot++) {
-      const first = interleavedAt(slot, entries);
-      for (let entry = 0; entry < entries; entry++)
-        target[first + entry * LANES] = masses[slot * entries + entry];
-    }
-    return target;
+    const { element } = this.space;
+    const entries = element.velocity.size ** 2;
+    const masses = this.workspace.float64(paddedCount(this.region.cutCells.length) * entries);
+    const values = { field: 'velocity' } as const;
+    withWorkspace((scratch) =>
+      productsOfFunctions(scratch, element, CUT_POINTS, [values, values], { columnStep: LANES }).addEach(
+        scratch.float64(this.region.cutWeights),
+        masses,
+        (slot) => interleavedAt(slot, entries),
+      ),
+    );
+    return masses;
   }
 }

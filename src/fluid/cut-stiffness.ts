@@ -59,18 +59,17 @@ function matchUniformStress(
 }
 
 /**
- * Visits each cut cell with those two matrices over its fluid.
+ * Those two matrices over the fluid of each cut cell.
  *
  * √(μ det J) ∇φ is interpolated at the velocity nodes, and integrated with the exact mass matrix of the fluid part
  * in the reference cell. That is exact for a straight cell and constant viscosity, and never indefinite for others,
  * which the cut weights would be on an integrand that is no polynomial. A correction restores the patch test for those.
  */
-export function forEachCutStiffness(
+export function cutStiffness(
   region: FluidRegion,
   viscosity: Viscosity,
-  visit: (cell: number, viscous: Float64Array, laplacian: Float64Array) => void,
-): void {
-  const { space, cutValues, cutWeights } = region;
+): Record<'viscous' | 'laplacian', Float64Array> {
+  const { space, cutCells, cutValues, cutWeights } = region;
   const { dim, element } = space;
   const { size, nodes } = element.velocity;
   const ones = new Float64Array(size).fill(1);
@@ -78,7 +77,11 @@ export function forEachCutStiffness(
   const width = dim * size;
   const inCells = cellViscosity(space, viscosity);
   const uniform = new Float64Array(size);
-  for (const [slot, cell] of region.cutCells.entries()) {
+  const tables = {
+    viscous: new Float64Array(cutCells.length * width * width),
+    laplacian: new Float64Array(cutCells.length * size * size),
+  };
+  for (const [slot, cell] of cutCells.entries()) {
     const { weights, count, rule, velocity } = cutValues.moveTo(cell);
     const referenceWeights = weights.map(
       (whole, point) => (cutWeights[slot * count + point] * rule.weights[point]) / whole,
@@ -105,6 +108,8 @@ export function forEachCutStiffness(
       dim,
       integrateProducts(ones, gradients, integrateProducts(ones, mass, gradients)),
     );
-    visit(cell, viscous, laplacian);
+    tables.viscous.set(viscous, slot * viscous.length);
+    tables.laplacian.set(laplacian, slot * laplacian.length);
   }
+  return tables;
 }

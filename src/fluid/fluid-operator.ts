@@ -1,7 +1,7 @@
-import { velocityNodesOf } from '../fem/space.js';
-import type { Csr } from '../linalg/sparse.js';
-import type { SparseBuilder } from '../linalg/sparse-builder.js';
-import { CUT, type FluidRegion } from './fluid-region.js';
+import type { Workspace } from '../kernels/arena.js';
+import type { Blocks } from '../linalg/row-assembly.js';
+import { indicesOf, joined } from '../support/index-lists.js';
+import { type FluidRegion, markNodes } from './fluid-region.js';
 
 /** The viscous operator around the cut cells, on short vectors that hold only `nodes`. */
 export interface ViscousPatch {
@@ -9,8 +9,10 @@ export interface ViscousPatch {
   readonly nodes: Int32Array;
   /** y += A x, which is exact in the rows and columns of the cut cells' nodes. */
   addProduct(x: Float64Array, y: Float64Array): void;
-  /** One matrix that stands in for A in every component, on the cut cells' nodes: a Laplacian with the ghost penalty. */
-  readonly scalarMatrix: Csr;
+  /** How many of the nodes belong to cut cells and are not held. */
+  readonly innerCount: number;
+  /** One matrix that stands in for A in every component: a Laplacian with the ghost penalty. */
+  scalarBlocks(scratch: Workspace): Blocks[];
 }
 
 /**
@@ -23,8 +25,8 @@ export interface FluidOperator {
   addStokes(x: Float64Array, y: Float64Array): void;
   /** y += alpha Bᵀ p */
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void;
-  /** Adds the ghost penalty on a pressure that fills the given region. */
-  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void;
+  /** The ghost penalty on a pressure that fills the given region. */
+  pressurePenalty(region: FluidRegion): Blocks;
   nearCuts(): ViscousPatch;
 }
 
@@ -48,18 +50,16 @@ export interface CutNeighbourhood {
 export function cutNeighbourhood(region: FluidRegion, fixed: Uint8Array): CutNeighbourhood {
   const { space } = region;
   const [INNER, OUTER] = [1, 2];
-  const marks = region.nodesIn([CUT], space.velocityNodes, space.velocityCount);
   const wholeCells = region.touchingCutCells(region.wholeCells);
-  for (const cell of wholeCells) for (const node of velocityNodesOf(space, cell)) marks[node] ||= OUTER;
-  for (let unknown = 0; unknown < fixed.length; unknown++) {
-    if (fixed[unknown] && marks[unknown % marks.length]) marks[unknown % marks.length] = OUTER;
+  const marks = markNodes(space, 'velocity', wholeCells, OUTER);
+  markNodes(space, 'velocity', region.cutCells, INNER, marks);
+  for (const node of indicesOf(marks, INNER)) {
+    for (let unknown = node; unknown < fixed.length; unknown += marks.length)
+      if (fixed[unknown]) marks[node] = OUTER;
   }
+  const [inner, outer] = [INNER, OUTER].map((kind) => indicesOf(marks, kind));
+  const nodes = joined(inner, outer);
   const localNumbers = new Int32Array(space.velocityCount);
-  const nodes: number[] = [];
-  const [innerCount] = [INNER, OUTER].map((kind) => {
-    for (let node = 0; node < marks.length; node++)
-      if (marks[node] === kind) localNumbers[node] = nodes.push(node) - 1;
-    return nodes.length;
-  });
-  return { wholeCells, nodes: Int32Array.from(nodes), innerCount, localNumbers };
+  for (let number = 0; number < nodes.length; number++) localNumbers[nodes[number]] = number;
+  return { wholeCells, nodes, innerCount: inner.length, localNumbers };
 }

@@ -1,10 +1,16 @@
 import { CUT_POINTS, type SolidCells } from '../coupling/body-cut.js';
 import { CellValues } from '../fem/cell-values.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
+import { matrixProduct } from '../linalg/dense.js';
+import { indicesOf } from '../support/index-lists.js';
 
 export const WHOLE = 0;
 export const CUT = 1;
 export const SOLID = 2;
+
+function subtract(source: Float64Array, from: number, count: number, target: Float64Array, to: number): void {
+  for (let at = 0; at < count; at++) target[to + at] -= source[from + at];
+}
 
 /** The part of the mesh outside the given solids, with the weights that integrate over it. */
 export class FluidRegion {
@@ -18,6 +24,7 @@ export class FluidRegion {
   /** The rule of the cut cells, and for each of them its weights over the fluid. Some are negative. */
   readonly cutValues: CellValues;
   readonly cutWeights: Float64Array;
+  private volumes: Float64Array | undefined;
 
   constructor(space: TaylorHoodSpace, solids: readonly SolidCells[]) {
     const status = new Uint8Array(space.cellCount);
@@ -25,36 +32,34 @@ export class FluidRegion {
       for (const cell of cells.subarray(cutCount)) status[cell] = SOLID;
     for (const { cells, cutCount } of solids)
       for (const cell of cells.subarray(0, cutCount)) status[cell] = CUT;
-    const all = new Int32Array(space.cellCount).map((_, cell) => cell);
     this.space = space;
     this.status = status;
-    this.wholeCells = all.filter((cell) => status[cell] === WHOLE);
-    this.cutCells = all.filter((cell) => status[cell] === CUT);
-    this.rimCells = this.touchingCutCells(all.filter((cell) => status[cell] === SOLID));
+    const [wholeCells, cutCells, solidCells] = [WHOLE, CUT, SOLID].map((kind) => indicesOf(status, kind));
+    this.wholeCells = wholeCells;
+    this.cutCells = cutCells;
+    this.rimCells = this.touchingCutCells(solidCells);
     this.cutValues = new CellValues(space, space.element.rule(CUT_POINTS));
 
     const { count } = this.cutValues;
-    const slots = new Map(Array.from(this.cutCells, (cell, slot) => [cell, slot * count]));
-    this.cutWeights = new Float64Array(this.cutCells.length * count);
-    for (const [cell, at] of slots) this.cutWeights.set(this.cutValues.moveTo(cell).weights, at);
+    const slots = new Map(Array.from(cutCells, (cell, slot) => [cell, slot * count]));
+    const cutWeights = new Float64Array(cutCells.length * count);
+    for (const [cell, at] of slots) cutWeights.set(this.cutValues.weightsOf(cell), at);
     for (const { cells, cutCount, weights } of solids) {
-      for (let index = 0; index < cutCount; index++) {
-        const at = slots.get(cells[index]) as number;
-        for (let point = 0; point < count; point++)
-          this.cutWeights[at + point] -= weights[index * count + point];
-      }
+      for (let index = 0; index < cutCount; index++)
+        subtract(weights, index * count, count, cutWeights, slots.get(cells[index]) as number);
     }
+    this.cutWeights = cutWeights;
   }
 
-  /** Visits each cut cell, with `values.weights` covering its fluid part. */
+  /** The values in one of the cut cells, with `weights` covering its fluid part. */
+  valuesOfCutCell(slot: number): CellValues {
+    const values = this.cutValues.moveTo(this.cutCells[slot]);
+    values.weights.set(this.cutWeights.subarray(slot * values.count, (slot + 1) * values.count));
+    return values;
+  }
+
   forEachCutCell(visit: (cell: number, values: CellValues) => void): void {
-    const values = this.cutValues;
-    for (const [slot, cell] of this.cutCells.entries()) {
-      values
-        .moveTo(cell)
-        .weights.set(this.cutWeights.subarray(slot * values.count, (slot + 1) * values.count));
-      visit(cell, values);
-    }
+    for (const [slot, cell] of this.cutCells.entries()) visit(cell, this.valuesOfCutCell(slot));
   }
 
   /** Visits each cell that holds fluid. Whole cells get a rule of `pointsAlong` points a direction. */
@@ -66,17 +71,29 @@ export class FluidRegion {
 
   /** ∫ q over the fluid, for each pressure function. */
   pressureVolumes(): Float64Array {
-    const { space } = this;
+    if (this.volumes) return this.volumes;
+    const { space, wholeCells, cutCells, cutValues } = this;
+    const { pressureNodes } = space;
+    const { size } = space.element.pressure;
     const volumes = new Float64Array(space.pressureCount);
-    const add = (cell: number, { weights, pressure: { size, values } }: CellValues): void => {
-      for (let point = 0, at = 0; point < weights.length; point++) {
-        for (let local = 0; local < size; local++)
-          volumes[space.pressureNodes[cell * size + local]] += weights[point] * values[at++];
+    const curved = new CellValues(space, space.element.rule(2));
+    const add = (cell: number): void => {
+      if (space.isAffine(cell)) {
+        const share = space.volumeOf(cell) / size;
+        for (let at = cell * size; at < (cell + 1) * size; at++) volumes[pressureNodes[at]] += share;
+        return;
       }
+      const { weights, pressure } = curved.moveTo(cell);
+      for (let at = 0; at < pressure.values.length; at++)
+        volumes[pressureNodes[cell * size + (at % size)]] += weights[(at / size) | 0] * pressure.values[at];
     };
-    const [affine, curved] = [1, 2].map((points) => new CellValues(space, space.element.rule(points)));
-    for (const cell of this.wholeCells) add(cell, (space.isAffine(cell) ? affine : curved).moveTo(cell));
-    this.forEachCutCell(add);
+    wholeCells.forEach(add);
+    if (cutCells.length > 0) {
+      const parts = matrixProduct(this.cutWeights, cutValues.pressure.values, cutValues.count);
+      for (let at = 0; at < parts.length; at++)
+        volumes[pressureNodes[cutCells[(at / size) | 0] * size + (at % size)]] += parts[at];
+    }
+    this.volumes = volumes;
     return volumes;
   }
 
@@ -109,23 +126,35 @@ export class FluidRegion {
 
   /** Those of the given cells that share a node with a cut cell. */
   touchingCutCells(cells: Int32Array): Int32Array {
-    const { pressureNodes, pressureCount, element } = this.space;
+    const { pressureNodes, element } = this.space;
     const { size } = element.pressure;
-    const marks = this.nodesIn([CUT], pressureNodes, pressureCount);
+    const marks = markNodes(this.space, 'pressure', this.cutCells, 1);
     return cells.filter((cell) => {
       for (let at = cell * size; at < (cell + 1) * size; at++) if (marks[pressureNodes[at]]) return true;
       return false;
     });
   }
 
-  /** 1 for each of `count` nodes that `cellNodes` lists for a cell of the given kinds, and 0 for the others. */
-  nodesIn(kinds: readonly number[], cellNodes: Int32Array, count: number): Uint8Array {
-    const size = cellNodes.length / this.space.cellCount;
-    const marks = new Uint8Array(count);
-    for (let cell = 0; cell < this.space.cellCount; cell++) {
-      if (!kinds.includes(this.status[cell])) continue;
-      for (let at = cell * size; at < (cell + 1) * size; at++) marks[cellNodes[at]] = 1;
-    }
-    return marks;
+  /** The nodes that touch no fluid, in order. */
+  dryNodes(field: 'velocity' | 'pressure'): Int32Array {
+    const { space, status, cutCells, wholeCells } = this;
+    if (cutCells.length + wholeCells.length === space.cellCount) return new Int32Array(0);
+    const marks = markNodes(space, field, indicesOf(status, SOLID), 1);
+    markNodes(space, field, cutCells, 0, marks);
+    return indicesOf(markNodes(space, field, wholeCells, 0, marks), 1);
   }
+}
+
+/** Gives a mark to the nodes of some cells. */
+export function markNodes(
+  space: TaylorHoodSpace,
+  field: 'velocity' | 'pressure',
+  cells: Int32Array,
+  mark: number,
+  marks: Uint8Array = new Uint8Array(space[`${field}Count`]),
+): Uint8Array {
+  const [nodes, { size }] = [space[`${field}Nodes`], space.element[field]];
+  for (let index = 0; index < cells.length; index++)
+    for (let at = cells[index] * size, end = at + size; at < end; at++) marks[nodes[at]] = mark;
+  return marks;
 }

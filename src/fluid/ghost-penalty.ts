@@ -1,6 +1,7 @@
 import { FacetValues, invert } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
-import { pressureNodesOf, type TaylorHoodSpace, velocityNodesOf } from '../fem/space.js';
+import { nodesOfCells, type TaylorHoodSpace } from '../fem/space.js';
+import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import type { FluidRegion } from './fluid-region.js';
 import type { Viscosity } from './viscosity.js';
 
@@ -16,12 +17,6 @@ export const PRESSURE_PENALTY = 0.003;
 
 /** The step, in the reference cell, of the differences that give second derivatives. */
 const STEP = 1e-4;
-
-/** The matrix of one face, on the nodes of its two cells. Those on the face appear twice. */
-export interface FaceMatrix {
-  readonly nodes: Int32Array;
-  readonly block: Float64Array;
-}
 
 /** Derivatives of the functions of one cell along a direction in space. */
 class DirectionalDerivatives {
@@ -89,11 +84,11 @@ class DirectionalDerivatives {
   }
 }
 
-/** g, for one component, and j on each face of the cut cells of any mesh. */
+/** g, for one component, and j on each face of the cut cells of any mesh, on the nodes of its two cells. Those on the face appear twice. */
 export function ghostMatrices(
   region: FluidRegion,
   viscosity: Viscosity,
-): { velocity: FaceMatrix[]; pressure: FaceMatrix[] } {
+): Record<'velocity' | 'pressure', Blocks> {
   const { space } = region;
   const { dim, element } = space;
   const facets = FacetValues.forEachFacet(space, element.simplex ? 2 : 3);
@@ -102,7 +97,13 @@ export function ghostMatrices(
   const [nodes, corners] = [element.velocity.size, element.pressure.size];
   const [velocityWeights, velocityJumps] = [new Float64Array(2 * count), new Float64Array(4 * count * nodes)];
   const [pressureWeights, pressureJumps] = [new Float64Array(count), new Float64Array(2 * count * corners)];
-  const result = { velocity: [] as FaceMatrix[], pressure: [] as FaceMatrix[] };
+  const pairs: number[] = [];
+  region.forEachGhostFace((cell, _facet, neighbour) => pairs.push(cell, neighbour));
+  const [velocity, pressure] = (['velocity', 'pressure'] as const).map((field) => {
+    const rows = nodesOfCells(space, field, Int32Array.from(pairs));
+    return denseBlocks(pairs.length / 2, rows, rows, new Float64Array(2 * element[field].size * rows.length));
+  });
+  let face = 0;
   region.forEachGhostFace((cell, facet, neighbour) => {
     const { rule, normals, weights, points } = facets[facet].moveTo(cell);
     const beyond = space.across(cell, facet, rule.points);
@@ -124,14 +125,15 @@ export function ghostMatrices(
       velocityWeights[2 * point + 1] = (velocityWeights[2 * point] * size * size) / 12;
       pressureWeights[point] = (PRESSURE_PENALTY * size ** 3 * weights[point]) / mu;
     }
-    result.velocity.push({
-      nodes: Int32Array.of(...velocityNodesOf(space, cell), ...velocityNodesOf(space, neighbour)),
-      block: integrateProducts(velocityWeights, velocityJumps, velocityJumps),
-    });
-    result.pressure.push({
-      nodes: Int32Array.of(...pressureNodesOf(space, cell), ...pressureNodesOf(space, neighbour)),
-      block: integrateProducts(pressureWeights, pressureJumps, pressureJumps),
-    });
+    velocity.table.set(
+      integrateProducts(velocityWeights, velocityJumps, velocityJumps),
+      face * 4 * nodes ** 2,
+    );
+    pressure.table.set(
+      integrateProducts(pressureWeights, pressureJumps, pressureJumps),
+      face * 4 * corners ** 2,
+    );
+    face++;
   });
-  return result;
+  return { velocity, pressure };
 }

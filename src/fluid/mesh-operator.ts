@@ -1,12 +1,19 @@
-import { velocityNodesOf, velocityUnknowns } from '../fem/space.js';
+import { nodesOfCells, velocityUnknowns } from '../fem/space.js';
 import { StiffnessRules } from '../fem/stiffness-rules.js';
 import type { Workspace } from '../kernels/arena.js';
-import { type Csr, SparseMatrix } from '../linalg/sparse.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
+import {
+  assembleBlocks,
+  type Blocks,
+  denseBlocks,
+  renumberedBlocks,
+  scaledBlocks,
+} from '../linalg/row-assembly.js';
+import type { SparseMatrix } from '../linalg/sparse.js';
 import { clear, gather, scatterAdd } from '../linalg/vector.js';
+import { range } from '../support/index-lists.js';
 import { type BatchOptions, CellBatches } from './cell-batches.js';
 import { cellViscosity } from './cell-viscosity.js';
-import { forEachCutStiffness } from './cut-stiffness.js';
+import { cutStiffness } from './cut-stiffness.js';
 import {
   type CutNeighbourhood,
   cutNeighbourhood,
@@ -15,8 +22,8 @@ import {
   type ViscousPatch,
 } from './fluid-operator.js';
 import { type FluidRegion, WHOLE } from './fluid-region.js';
-import { type FaceMatrix, ghostMatrices } from './ghost-penalty.js';
-import { forEachLaplacian } from './laplacian.js';
+import { ghostMatrices } from './ghost-penalty.js';
+import { cellLaplacians } from './laplacian.js';
 import type { Viscosity } from './viscosity.js';
 
 /**
@@ -33,9 +40,9 @@ export class MeshOperator implements FluidOperator {
   private readonly nearVectors: Float64Array[];
   private readonly cutViscous: SparseMatrix;
   private readonly velocityPenalty: SparseMatrix;
-  private readonly pressurePenalty: FaceMatrix[];
+  private readonly ownPressurePenalty: Blocks;
   /** The scalar matrix of `nearCuts`, so far as the cut cells and faces give it. */
-  private readonly scalar: SparseBuilder;
+  private readonly scalar: Blocks[];
 
   constructor(workspace: Workspace, region: FluidRegion, viscosity: Viscosity, fixed: Uint8Array) {
     const { space, status } = region;
@@ -44,33 +51,30 @@ export class MeshOperator implements FluidOperator {
     this.viscosity = viscosity;
     const inCells = cellViscosity(space, viscosity);
     this.cells = this.batches({
-      cells: new Int32Array(space.cellCount).map((_, cell) => cell),
+      cells: range(space.cellCount),
       viscosity: (cell, points, at) => (status[cell] === WHOLE ? inCells.at(cell, points, at) : 0),
     });
     this.near = cutNeighbourhood(region, fixed);
-    const { nodes, innerCount, localNumbers } = this.near;
+    const { nodes, localNumbers } = this.near;
     this.nearUnknowns = workspace.int32(velocityUnknowns(space, nodes));
     this.nearVectors = [0, 1].map(() => workspace.float64(this.nearUnknowns.length));
-    this.scalar = new SparseBuilder(innerCount, innerCount);
 
-    const viscous = new SparseBuilder(space.dim * nodes.length, space.dim * nodes.length);
-    forEachCutStiffness(region, viscosity, (cell, block, laplacian) => {
-      const locals = velocityNodesOf(space, cell).map((node) => localNumbers[node]);
-      const unknowns = velocityUnknowns({ dim: space.dim, velocityCount: nodes.length }, locals);
-      viscous.add(unknowns, unknowns, block);
-      this.scalar.addLowerTriangle(locals, laplacian, LAPLACIAN_WEIGHT);
-    });
-    this.cutViscous = new SparseMatrix(workspace, viscous.build());
-
+    const count = region.cutCells.length;
+    const { viscous, laplacian } = cutStiffness(region, viscosity);
+    const locals = nodesOfCells(space, 'velocity', region.cutCells, localNumbers);
+    const unknowns = velocityUnknowns(
+      { dim: space.dim, velocityCount: nodes.length },
+      locals,
+      space.element.velocity.size,
+    );
+    this.cutViscous = assembleBlocks(workspace, { rowCount: space.dim * nodes.length }, [
+      denseBlocks(count, unknowns, unknowns, viscous),
+    ]);
     const faces = ghostMatrices(region, viscosity);
-    const penalty = new SparseBuilder(nodes.length, nodes.length);
-    for (const face of faces.velocity) {
-      const locals = face.nodes.map((node) => localNumbers[node]);
-      penalty.add(locals, locals, face.block);
-      this.scalar.addLowerTriangle(locals, face.block);
-    }
-    this.velocityPenalty = new SparseMatrix(workspace, penalty.build());
-    this.pressurePenalty = faces.pressure;
+    const penalty = renumberedBlocks(faces.velocity, localNumbers);
+    this.velocityPenalty = assembleBlocks(workspace, { rowCount: nodes.length }, [penalty]);
+    this.ownPressurePenalty = faces.pressure;
+    this.scalar = [scaledBlocks(LAPLACIAN_WEIGHT, denseBlocks(count, locals, locals, laplacian)), penalty];
   }
 
   addStokes(x: Float64Array, y: Float64Array): void {
@@ -86,33 +90,27 @@ export class MeshOperator implements FluidOperator {
     for (const batches of this.cells) batches.addGradient(alpha, pressure, y);
   }
 
-  addPressurePenalty(region: FluidRegion, matrix: SparseBuilder): void {
-    const faces =
-      region === this.region ? this.pressurePenalty : ghostMatrices(region, this.viscosity).pressure;
-    for (const { nodes, block } of faces) matrix.add(nodes, nodes, block);
+  pressurePenalty(region: FluidRegion): Blocks {
+    return region === this.region ? this.ownPressurePenalty : ghostMatrices(region, this.viscosity).pressure;
   }
 
   nearCuts(): ViscousPatch {
     const { space } = this.region;
-    const { wholeCells, nodes, localNumbers } = this.near;
+    const { wholeCells, nodes, innerCount, localNumbers } = this.near;
     const whole = this.batches({
       cells: wholeCells,
       viscosity: cellViscosity(space, this.viscosity).at,
       numbering: { localNumbers, count: nodes.length },
     });
-    forEachLaplacian(space, 'velocity', wholeCells, this.viscosity, (cell, block) => {
-      this.scalar.addLowerTriangle(
-        velocityNodesOf(space, cell).map((node) => localNumbers[node]),
-        block,
-        LAPLACIAN_WEIGHT,
-      );
-    });
-    const scalarMatrix: Csr = this.scalar.build();
     const addProduct = (x: Float64Array, y: Float64Array): void => {
       for (const batches of whole) batches.addViscous(x, y);
       this.addCutTerms(x, y);
     };
-    return { nodes, addProduct, scalarMatrix };
+    const scalarBlocks = (): Blocks[] => [
+      ...this.scalar,
+      cellLaplacians(space, 'velocity', wholeCells, this.viscosity, () => LAPLACIAN_WEIGHT, localNumbers),
+    ];
+    return { nodes, innerCount, addProduct, scalarBlocks };
   }
 
   private addCutTerms(x: Float64Array, y: Float64Array): void {

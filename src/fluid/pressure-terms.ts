@@ -1,71 +1,110 @@
-import { assembleLower } from '../fem/cell-matrices.js';
+import { CUT_POINTS } from '../coupling/body-cut.js';
 import { CellValues } from '../fem/cell-values.js';
+import { productsOfFunctions } from '../fem/function-products.js';
 import { integrateProducts } from '../fem/products.js';
-import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
-import type { Csr } from '../linalg/sparse.js';
-import { sparseSum } from '../linalg/sparse-algebra.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { nodesOfCells, velocityUnknowns } from '../fem/space.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
+import { joined } from '../support/index-lists.js';
 import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
 import type { Viscosity } from './viscosity.js';
 
 /**
- * Adds what the solids change in the divergence, with pressure rows and velocity columns. Integration by parts
+ * What the solids change in the divergence, with pressure rows and velocity columns. Integration by parts
  * turns b(q,v) = −∫_fluid q div v − ∫_Γ q v·n into −∫_Ω q div v − ∫_solid ∇q·v, and this is the last term.
  * In that form a constant pressure exerts no force, whatever the error of the cut weights.
  */
-export function addSolidDivergence(region: FluidRegion, matrix: SparseBuilder): void {
+export function solidDivergence(workspace: Workspace, region: FluidRegion): Blocks {
   const { space, cutValues, cutWeights } = region;
   const { dim, element } = space;
-  const block = new Float64Array(element.pressure.size * dim * element.velocity.size);
-  const gradients = new Float64Array(cutValues.pressure.gradients.length);
-  const add = (cell: number, values: CellValues): void => {
-    integrateProducts(
-      values.weights,
-      values.gradientsOf(values.pressure, gradients.subarray(0, values.pressure.gradients.length)),
-      values.velocity.values,
-      block,
-    );
-    matrix.add(
-      pressureNodesOf(space, cell),
-      velocityUnknowns(space, velocityNodesOf(space, cell)),
-      block,
-      -1,
-    );
-  };
-  for (const [slot, cell] of region.cutCells.entries()) {
-    const { weights, count } = cutValues.moveTo(cell);
-    for (let point = 0; point < count; point++) weights[point] -= cutWeights[slot * count + point];
-    add(cell, cutValues);
-  }
-  const whole = new CellValues(space, element.rule(3));
-  for (const cell of region.rimCells) add(cell, whole.moveTo(cell));
+  const { count } = cutValues;
+  const { size } = element.velocity;
+  const cells = joined(region.cutCells, region.rimCells);
+  const entries = element.pressure.size * dim * size;
+  const table = workspace.float64(cells.length * entries);
+  const [solid, scaled] = [0, 1].map(() => workspace.float64(count));
+  const centre = new CellValues(space, element.rule(1));
+  const products = space.periods.map((_, along) =>
+    productsOfFunctions(
+      workspace,
+      element,
+      CUT_POINTS,
+      [{ field: 'pressure', along }, { field: 'velocity' }],
+      {
+        rowStep: dim * size,
+      },
+    ),
+  );
+  cells.forEach((cell, slot) => {
+    const weights = cutValues.weightsOf(cell);
+    const cut = slot < region.cutCells.length;
+    for (let point = 0; point < count; point++)
+      solid[point] = weights[point] - (cut ? cutWeights[slot * count + point] : 0);
+    // ∂q/∂x_j = Σ ∂q/∂ξ_k ∂ξ_k/∂x_j
+    const affine = space.isAffine(cell);
+    const { inverseJacobians } = affine ? centre.moveTo(cell) : cutValues;
+    for (let entry = 0; entry < dim * dim; entry++) {
+      const along = products[(entry / dim) | 0];
+      const target = table.byteOffset + 8 * (slot * entries + (entry % dim) * size);
+      if (!affine) {
+        for (let point = 0; point < count; point++)
+          scaled[point] = solid[point] * inverseJacobians[point * dim * dim + entry];
+        along.addOne(-1, scaled.byteOffset, target);
+      } else if (inverseJacobians[entry] !== 0) {
+        along.addOne(-inverseJacobians[entry], solid.byteOffset, target);
+      }
+    }
+  });
+  const columns = velocityUnknowns(space, nodesOfCells(space, 'velocity', cells), size);
+  return denseBlocks(cells.length, nodesOfCells(space, 'pressure', cells), columns, table);
 }
 
-/** The lower triangle of ∫ p q / 2μ over the fluid. */
-export function pressureMass(region: FluidRegion, viscosity: Viscosity): Csr {
-  const { space } = region;
-  const { element, pressureNodes, pressureCount } = space;
-  const { size } = element.pressure;
-  // One viscosity for the cell keeps the matrix of a cut cell definite.
+/** ∫ p q / 2μ over the fluid. Each cell has one viscosity, which keeps the matrix of a cut cell definite. */
+export function pressureMass(region: FluidRegion, viscosity: Viscosity): Blocks[] {
+  const { space, cutCells, wholeCells } = region;
+  const { element, pressureNodes, cellCount } = space;
+  const entries = element.pressure.size ** 2;
   const { mean } = cellViscosity(space, viscosity);
-  const others = new SparseBuilder(pressureCount, pressureCount);
-  const addOther = (cell: number, { weights, pressure }: CellValues): void => {
-    const nodes = pressureNodesOf(space, cell);
-    const block = integrateProducts(weights, pressure.values, pressure.values);
-    others.addLowerTriangle(nodes, block, 1 / (2 * mean(cell)));
-  };
-  region.forEachCutCell(addOther);
+  const values = new CellValues(space, element.rule(2));
+  const massOf = (weights: Float64Array): Float64Array =>
+    integrateProducts(weights, values.pressure.values, values.pressure.values);
 
-  const [centre, values] = [1, 2].map((points) => new CellValues(space, element.rule(points)));
-  const shares = values.rule.weights.map((weight) => weight / centre.rule.weights[0]);
-  const reference = integrateProducts(shares, values.pressure.values, values.pressure.values);
-  const factors = new Float64Array(space.cellCount);
-  for (const cell of region.wholeCells) {
-    if (space.isAffine(cell)) factors[cell] = centre.moveTo(cell).weights[0] / (2 * mean(cell));
-    else addOther(cell, values.moveTo(cell));
-  }
-  const affine = assembleLower({ size, references: [reference], factors }, pressureNodes, pressureCount);
-  const rest = others.build();
-  return rest.values.length > 0 ? sparseSum([1, affine], [1, rest]) : affine;
+  const factors = new Float64Array(cellCount);
+  const curved: number[] = [];
+  wholeCells.forEach((cell) => {
+    if (space.isAffine(cell)) factors[cell] = space.volumeOf(cell) / (2 * mean(cell));
+    else curved.push(cell);
+  });
+  const volume = values.rule.weights.reduce((sum, weight) => sum + weight);
+  const reference = massOf(values.rule.weights.map((weight) => weight / volume));
+
+  const others = joined(cutCells, curved);
+  const table = new Float64Array(others.length * entries);
+  withWorkspace((scratch) => {
+    const masses = scratch.float64(cutCells.length * entries);
+    productsOfFunctions(scratch, element, CUT_POINTS, [{ field: 'pressure' }, { field: 'pressure' }]).addEach(
+      scratch.float64(region.cutWeights),
+      masses,
+      (slot) => slot * entries,
+    );
+    table.set(masses);
+  });
+  for (const [index, cell] of curved.entries())
+    table.set(massOf(values.weightsOf(cell)), (cutCells.length + index) * entries);
+  const nodes = nodesOfCells(space, 'pressure', others);
+  return [
+    {
+      count: cellCount,
+      rows: pressureNodes,
+      columns: pressureNodes,
+      table: reference,
+      references: new Int32Array(cellCount),
+      factors,
+    },
+    {
+      ...denseBlocks(others.length, nodes, nodes, table),
+      factors: Float64Array.from(others, (cell) => 1 / (2 * mean(cell))),
+    },
+  ];
 }

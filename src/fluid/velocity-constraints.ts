@@ -5,7 +5,7 @@ import { forEachFacet } from './boundary-terms.js';
 
 /** What boundary conditions prescribe of the velocity. */
 export interface VelocityConstraints {
-  /** Not zero for each unknown that is fixed, and the values of those. */
+  /** 1 for each unknown that is fixed, and the values of those. */
   readonly fixed: Uint8Array;
   readonly values: Float64Array;
   /** Nodes of free-slip walls that no axis is normal to, each with a unit vector along which it may not move. */
@@ -135,33 +135,35 @@ export function velocityConstraints(
       }
     }
   }
-  const latest = Array<Claim | undefined>(moving ? velocityCount : 0);
+  const latest = new Map<number, Claim>();
   for (const kind of moving ? (['no-slip', 'velocity'] as const) : []) {
     forEachFacet(space, boundaries, [kind], 1, (boundary, cell, facet, { normals }) => {
       const normal = listOf(normals);
       for (const local of element.facets[facet].velocityNodes) {
         const node = space.velocityNodes[cell * element.velocity.size + local];
-        const earlier = latest[node];
+        const earlier = latest.get(node);
         if (earlier?.boundary === boundary && dotProduct(normal, earlier.normal) > SMOOTH_COSINE) continue;
         if (kind === 'velocity') space.map(cell, element.velocity.nodes, dim * local, point, jacobian);
         const velocity = kind === 'velocity' ? listOf(boundary.value(listOf(point))) : atRest;
-        latest[node] = { boundary, normal, velocity, earlier };
+        latest.set(node, { boundary, normal, velocity, earlier });
       }
     });
   }
   const slipParts = slipNormalsByNode(space, boundaries);
-  for (let node = 0; node < latest.length; node++) {
-    if (!latest[node]) continue;
+  const settled = (last: Claim, node: number): number[] => {
     const list: Claim[] = [];
-    for (let claim = latest[node]; claim; claim = claim.earlier) list.unshift(claim);
+    for (let claim: Claim | undefined = last; claim; claim = claim.earlier) list.unshift(claim);
     for (const normal of slipParts.get(node) ?? []) list.push({ normal: unit(normal), velocity: atRest });
     slipParts.delete(node);
-    const velocity = list.length === 1 ? list[0].velocity : reconciled(list);
+    return reconciled(list);
+  };
+  latest.forEach((claim, node) => {
+    const velocity = claim.earlier || slipParts.has(node) ? settled(claim, node) : claim.velocity;
     for (let axis = 0; axis < dim; axis++) {
       fixed[axis * velocityCount + node] = 1;
       values[axis * velocityCount + node] = velocity[axis];
     }
-  }
+  });
 
   const slipNodes: number[] = [];
   const slipNormals: number[] = [];

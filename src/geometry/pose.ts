@@ -22,9 +22,12 @@ export function rotationMatrix(orientation: number | readonly number[]): Float64
 }
 
 /** Points of the body frame, in the domain's frame. */
-export function placePoints({ position, rotation }: Pose, points: Float64Array): Float64Array {
+export function placePoints(
+  { position, rotation }: Pose,
+  points: Float64Array,
+  placed: Float64Array = new Float64Array(points.length),
+): Float64Array {
   const dim = position.length;
-  const placed = new Float64Array(points.length);
   for (let at = 0; at < points.length; at += dim) {
     for (let row = 0; row < dim; row++) {
       let sum = 0;

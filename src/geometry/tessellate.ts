@@ -37,10 +37,8 @@ function stitchRings(
 }
 
 /** A capsule of unit radius along x, with its vertices on the exact surface. Zero length gives a sphere. */
-function inscribedCapsule(dim: number, length: number, edge: number, fewest: number): Mesh {
-  const quarter = Math.max(fewest, Math.ceil(Math.PI / 2 / edge - 1e-6));
+function inscribedCapsule(dim: number, length: number, quarter: number, straight: number): Mesh {
   const step = Math.PI / 2 / quarter;
-  const straight = length > 0 ? Math.max(1, Math.ceil(length / edge - 1e-6)) : 0;
   const facets = dim === 2 ? 4 * quarter + 2 * straight : 8 * quarter * (1.3 * quarter + straight);
   if (facets > MOST_FACETS) {
     throw new LimitError(
@@ -78,8 +76,8 @@ function inscribedCapsule(dim: number, length: number, edge: number, fewest: num
  * A capsule of unit radius whose facets straddle the exact surface. Inscribed facets would make every
  * force too small by the square of their size, so each vertex moves out by the mean gap of its facets.
  */
-function unitCapsule(dim: number, length: number, edge: number, fewest = QUARTER_FACETS[dim]): Mesh {
-  const surface = inscribedCapsule(dim, length, edge, fewest);
+function straddlingCapsule(dim: number, length: number, quarter: number, straight: number): Mesh {
+  const surface = inscribedCapsule(dim, length, quarter, straight);
   const { coordinates, cells } = surface;
   const { areas } = measureFacets(surface);
   const nearestOnAxis = (x: number): number => Math.min(Math.max(x, -length / 2), length / 2);
@@ -109,6 +107,19 @@ function unitCapsule(dim: number, length: number, edge: number, fewest = QUARTER
     coordinates[dim * node] += outward * (coordinates[dim * node] - nearestOnAxis(coordinates[dim * node]));
     for (let axis = 1; axis < dim; axis++) coordinates[dim * node + axis] *= 1 + outward;
   }
+  return surface;
+}
+
+/** The last two small ones are kept: a body is faceted coarsely and then finely, and so are its copies. */
+const recentCapsules = new Map<string, Mesh>();
+
+function unitCapsule(dim: number, length: number, edge: number, fewest = QUARTER_FACETS[dim]): Mesh {
+  const quarter = Math.max(fewest, Math.ceil(Math.PI / 2 / edge - 1e-6));
+  const straight = length > 0 ? Math.max(1, Math.ceil(length / edge - 1e-6)) : 0;
+  const key = `${dim} ${length} ${quarter} ${straight}`;
+  const surface = recentCapsules.get(key) ?? straddlingCapsule(dim, length, quarter, straight);
+  if (surface.cells.length < 1e5) recentCapsules.set(key, surface);
+  for (const old of [...recentCapsules.keys()].slice(0, -2)) recentCapsules.delete(old);
   return surface;
 }
 

@@ -1,6 +1,5 @@
 import { tabulate } from '../fem/basis.js';
 import { pressureNodesOf } from '../fem/space.js';
-import { CUT, WHOLE } from '../fluid/fluid-region.js';
 import type { FlowFields } from '../problems/flow-fields.js';
 import type { UnwrappedNodes } from './unwrap.js';
 
@@ -90,12 +89,12 @@ function velocityAtPoints(fields: FlowFields, { coordinates, nodes, cells }: Unw
  */
 function filledPressure(fields: FlowFields, bodies: readonly Samples[]): Float64Array {
   const { space, region } = fields;
-  const wet = region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
+  const dry = new Set(region.dryNodes('pressure'));
   const filled = fields.pressure.slice();
   for (const [body, { pressure }] of bodies.entries()) {
     const mean = sum(pressure) / pressure.length;
     for (const cell of fields.bodies[body].solid.cells) {
-      for (const node of pressureNodesOf(space, cell)) if (!wet[node]) filled[node] = mean;
+      for (const node of pressureNodesOf(space, cell)) if (dry.has(node)) filled[node] = mean;
     }
   }
   return filled;

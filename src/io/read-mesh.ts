@@ -34,11 +34,6 @@ const PARSERS = new Map<string, (bytes: Uint8Array, name: string) => FileContent
 ]);
 const MESHED_BY_GMSH = ['.geo', '.step', '.stp'];
 
-/**
- * Reads an MSH, VTU, STL, OBJ or `.vertex` file of up to 256 MiB, given as a path or a `file:` URL. The cells are
- * its elements of highest dimension, turned to have positive Jacobians or to face outward. A STEP file is meshed
- * by the `gmsh` program, and so is a `.geo` file, which is a script that can run any command.
- */
 export async function readMesh(path: string | URL, options: ReadMeshOptions = {}): Promise<Mesh> {
   const { mesh } = await readMeshFile(path, options);
   const { periodic } = options;

@@ -20,10 +20,6 @@ export function namesPoses(path: string): boolean {
   return extname(path).toLowerCase() === '.clones';
 }
 
-/**
- * Reads a `.clones` file of RigidMultiblobsWall, given as a path or a `file:` URL: the number of bodies, and then
- * a position and a quaternion for each. As in that program, further columns and rows are ignored.
- */
 export async function readPoses(path: string | URL): Promise<BodyPose[]> {
   const name = localPath('The argument of readPoses', path, unreadable);
   await checkFile(name);

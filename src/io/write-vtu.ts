@@ -16,11 +16,6 @@ interface Part extends Samples {
   readonly order: readonly number[];
 }
 
-/**
- * Writes a flow and its bodies as one compressed VTU file, for ParaView, VTK or meshio. Points carry `velocity`
- * and `pressure`. Cells carry `fluidFraction`, `traction` and `body`, which is −1 for the fluid mesh and the index of the
- * body for its facets. A file of that name is replaced only once the new one is complete.
- */
 export async function writeVtu(path: string | URL, flow: Flow): Promise<void> {
   const name = outputPath('writeVtu', path);
   await writeAtomically(name, encodeVtu(gridOfFlow(fieldsOf(flow))));

@@ -23,7 +23,7 @@ let untouched = ARENA.start;
 /** The memory has a new buffer object each time it grows. */
 const buffers = new WeakSet<ArrayBufferLike>();
 
-export function inArena(array: Float64Array): boolean {
+export function inArena(array: Float64Array | Int32Array): boolean {
   return buffers.has(array.buffer);
 }
 
@@ -87,6 +87,17 @@ export class Workspace {
 
   int32(source: number | ArrayLike<number>): Int32Array {
     return this.create(Int32Array, source);
+  }
+
+  /** The array itself if it is in the arena, where it must outlive this workspace's use of it, or else a copy. */
+  holding<T extends Float64Array | Int32Array>(array: T): T {
+    if (inArena(array)) return array;
+    return (array instanceof Int32Array ? this.int32(array) : this.float64(array)) as T;
+  }
+
+  /** Whether an array lies in one of its blocks. */
+  owns(array: Float64Array | Int32Array): boolean {
+    return inArena(array) && this.blocks.findLast(({ start }) => start === array.byteOffset) !== undefined;
   }
 
   private create<T extends Float64Array | Float32Array | Int32Array>(

@@ -1,5 +1,5 @@
 import { LimitError } from '../support/errors.js';
-import { type KernelName, kernelsBase64 } from './generated/binary.js';
+import { fusedKernelsBase64, type KernelName, kernelsBase64 } from './generated/binary.js';
 
 type Kernel = (...parameters: number[]) => number;
 
@@ -24,10 +24,24 @@ function createMemory(): WebAssembly.Memory {
 
 export const memory: WebAssembly.Memory = createMemory();
 
-const text = atob(kernelsBase64);
-const binary = new Uint8Array(text.length);
-for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
+/** A module of one function that drops f64x2.relaxed_madd of three zeros. */
+const PROBE = [
+  ...[0, 97, 115, 109, 1, 0, 0, 0, 1, 4, 1, 96, 0, 0, 3, 2, 1, 0, 10, 20, 1, 18, 0],
+  ...[65, 0, 253, 15, 65, 0, 253, 15, 65, 0, 253, 15, 253, 135, 2, 26, 11],
+];
 
-export const compiled: WebAssembly.Module = new WebAssembly.Module(binary);
+/** Whether the engine has relaxed SIMD, whose fused multiply-add is faster and rounds differently. */
+export const fused: boolean = WebAssembly.validate(Uint8Array.from(PROBE));
+
+function decoded(base64: string): Uint8Array<ArrayBuffer> {
+  // Node decodes in one step what takes a fresh engine several milliseconds.
+  return (
+    globalThis.Buffer?.from(base64, 'base64') ?? Uint8Array.from(atob(base64), (text) => text.charCodeAt(0))
+  );
+}
+
+export const compiled: WebAssembly.Module = new WebAssembly.Module(
+  decoded(fused ? fusedKernelsBase64 : kernelsBase64),
+);
 
 export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Kernels;

@@ -90,6 +90,5 @@ export const gmres: KrylovSolver = krylovSolver('GMRES', (context) => arnoldi(co
 /** Flexible GMRES: the preconditioner may change between iterations, at twice the memory. */
 export const fgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true));
 
-/** The two in little more than half of the memory. Rounding a direction only changes the preconditioner a little. */
-export const compactGmres: KrylovSolver = krylovSolver('GMRES', (context) => arnoldi(context, false, true));
+/** The same in little more than half of the memory. Rounding a direction only changes the preconditioner a little. */
 export const compactFgmres: KrylovSolver = krylovSolver('FGMRES', (context) => arnoldi(context, true, true));

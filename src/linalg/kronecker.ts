@@ -42,7 +42,7 @@ function groups<T>(items: readonly T[], together: (first: T, second: T) => boole
   return found;
 }
 
-/** The sum of the sources as one matrix, whose column numbers say where each line starts. */
+/** The sum of the sources as one matrix, whose column numbers say at which byte each line starts. */
 function lineMatrix(workspace: Workspace, sources: readonly LineSource[]): SparseMatrix {
   const { rowCount } = sources[0].factor;
   const rowStarts = new Int32Array(rowCount + 1);
@@ -51,10 +51,12 @@ function lineMatrix(workspace: Workspace, sources: readonly LineSource[]): Spars
   for (let row = 0; row < rowCount; row++) {
     for (const { factor, scale, offset, length } of sources) {
       for (let entry = factor.rowStarts[row]; entry < factor.rowStarts[row + 1]; entry++) {
-        columns.push(offset + factor.columns[entry] * length);
+        if (factor.values[entry] === 0) continue;
+        columns.push(8 * (offset + factor.columns[entry] * length));
         values.push(scale * factor.values[entry]);
       }
     }
+    if (columns.length === rowStarts[row]) [columns[columns.length], values[values.length]] = [0, 0];
     rowStarts[row + 1] = columns.length;
   }
   return new SparseMatrix(workspace, {

@@ -1,5 +1,6 @@
-import { determinant, Matrix } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
 import { symmetricEigenpairs } from './eigen.js';
+import { ml } from './ml.js';
 
 export interface PrincipalAxes {
   /** From the largest to the smallest. */
@@ -18,13 +19,13 @@ const TIE = 1e-6;
 export function principalAxes(tensor: Matrix): PrincipalAxes {
   const size = tensor.rows;
   const scale = tensor.trace();
-  const { values, vectors } = symmetricEigenpairs(Matrix.div(tensor, scale).to1DArray(), size);
+  const { values, vectors } = symmetricEigenpairs(ml.Matrix.div(tensor, scale).to1DArray(), size);
   const order = [...values.keys()].sort((first, second) => values[second] - values[first]);
   const sorted = order.map((pair) => values[pair]);
   const axes: number[][] = [];
   for (let first = 0, end = 1; first < size; first = end++) {
     while (end < size && sorted[end] > (1 - TIE) * sorted[end - 1]) end++;
-    const basis = new Matrix(
+    const basis = new ml.Matrix(
       order.slice(first, end).map((pair) => [...vectors.subarray(pair * size, (pair + 1) * size)]),
     );
     const projector = basis.transpose().mmul(basis);
@@ -36,6 +37,6 @@ export function principalAxes(tensor: Matrix): PrincipalAxes {
       axes.push(axis.to1DArray());
     }
   }
-  if (determinant(new Matrix(axes)) < 0) axes[size - 1] = axes[size - 1].map((entry) => 0 - entry);
+  if (ml.determinant(new ml.Matrix(axes)) < 0) axes[size - 1] = axes[size - 1].map((entry) => 0 - entry);
   return { values: sorted.map((value) => value * scale), axes };
 }

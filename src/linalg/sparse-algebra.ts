@@ -1,112 +1,38 @@
-import { GrowingArray } from '../support/growing-array.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import { range } from '../support/index-lists.js';
+import { sumOfStrips } from './row-assembly.js';
 import type { Csr } from './sparse.js';
 
-/** Builds a matrix row by row, summing what is added to each entry of the current row. */
-export class RowAccumulator {
-  private readonly columnCount: number;
-  private readonly rowStarts = new GrowingArray(Int32Array);
-  private readonly columns: GrowingArray<Int32Array>;
-  private readonly values: GrowingArray<Float64Array>;
-  private readonly sums: Float64Array;
-  private readonly seenInRow: Int32Array;
-  private readonly present: Int32Array;
-  private count = 0;
-
-  constructor(columnCount: number, expectedEntries = 64) {
-    this.columnCount = columnCount;
-    this.columns = new GrowingArray(Int32Array, expectedEntries);
-    this.values = new GrowingArray(Float64Array, expectedEntries);
-    this.sums = new Float64Array(columnCount);
-    this.seenInRow = new Int32Array(columnCount);
-    this.present = new Int32Array(columnCount);
-    this.rowStarts.push(0);
-  }
-
-  /** Adds `factor` times `length` entries, whose columns and values start at the given places. */
-  add(
-    columns: Int32Array,
-    firstColumn: number,
-    values: Float64Array,
-    firstValue: number,
-    length: number,
-    factor: number,
-  ): void {
-    const { sums, seenInRow, present } = this;
-    const row = this.rowStarts.length;
-    let { count } = this;
-    for (let k = 0; k < length; k++) {
-      const column = columns[firstColumn + k];
-      if (seenInRow[column] !== row) {
-        seenInRow[column] = row;
-        present[count++] = column;
-        sums[column] = 0;
-      }
-      sums[column] += factor * values[firstValue + k];
-    }
-    this.count = count;
-  }
-
-  addRowOf({ rowStarts, columns, values }: Csr, row: number, factor: number): void {
-    this.add(columns, rowStarts[row], values, rowStarts[row], rowStarts[row + 1] - rowStarts[row], factor);
-  }
-
-  endRow(): void {
-    const { sums, present, count } = this;
-    if (count > 24) {
-      present.subarray(0, count).sort();
-    } else {
-      for (let k = 1; k < count; k++) {
-        const column = present[k];
-        let at = k;
-        for (; at > 0 && present[at - 1] > column; at--) present[at] = present[at - 1];
-        present[at] = column;
-      }
-    }
-    const start = this.columns.extend(count);
-    this.values.extend(count);
-    const [columns, values] = [this.columns.data, this.values.data];
-    for (let k = 0; k < count; k++) {
-      columns[start + k] = present[k];
-      values[start + k] = sums[present[k]];
-    }
-    this.rowStarts.push(start + count);
-    this.count = 0;
-  }
-
-  matrix(): Csr {
-    const { columnCount, rowStarts, columns, values } = this;
-    return {
-      rowCount: rowStarts.length - 1,
-      columnCount,
-      rowStarts: rowStarts.trimmed(),
-      columns: columns.trimmed(),
-      values: values.trimmed(),
-    };
-  }
-}
-
-export function sparseProduct(left: Csr, right: Csr): Csr {
-  const result = new RowAccumulator(right.columnCount, left.values.length + 1);
-  for (let row = 0; row < left.rowCount; row++) {
-    for (let entry = left.rowStarts[row]; entry < left.rowStarts[row + 1]; entry++)
-      result.addRowOf(right, left.columns[entry], left.values[entry]);
-    result.endRow();
-  }
-  return result.matrix();
+export function sparseProduct(left: Csr, { columnCount, rowStarts, columns, values }: Csr): Csr {
+  const strips = { valueStarts: rowStarts, columnStarts: rowStarts, columns, values };
+  return sumOfStrips({ rowCount: left.rowCount, columnCount }, left, strips);
 }
 
 /** The sum of matrices of one shape, each with its factor. */
 export function sparseSum(...terms: (readonly [factor: number, matrix: Csr])[]): Csr {
-  const { rowCount, columnCount } = terms[0][1];
-  const result = new RowAccumulator(
-    columnCount,
-    terms.reduce((sum, [, { values }]) => sum + values.length, 1),
-  );
-  for (let row = 0; row < rowCount; row++) {
-    for (const term of terms) result.addRowOf(term[1], row, term[0]);
-    result.endRow();
+  const { rowCount } = terms[0][1];
+  const factors = Float64Array.from(terms, ([factor]) => factor);
+  const count = rowCount * terms.length;
+  const [rowStarts, columns, values] = [
+    new Int32Array(rowCount + 1),
+    new Int32Array(count),
+    new Float64Array(count),
+  ];
+  for (let row = 0, at = 0; row < rowCount; rowStarts[++row] = at) {
+    for (let term = 0; term < factors.length; term++, at++) {
+      columns[at] = term * rowCount + row;
+      values[at] = factors[term];
+    }
   }
-  return result.matrix();
+  return withWorkspace((scratch) =>
+    sparseProduct(
+      { rowCount, columnCount: count, rowStarts, columns, values },
+      stacked(
+        terms.map(([, matrix]) => matrix),
+        scratch,
+      ),
+    ),
+  );
 }
 
 export function sparseTranspose({ rowCount, columnCount, rowStarts, columns, values }: Csr): Csr {
@@ -159,14 +85,14 @@ export function mapEntries(
   };
 }
 
-/** The rows of each block in turn, with the columns of the first. */
-export function stacked(blocks: readonly Csr[]): Csr {
+/** The rows of each block in turn, with the columns of the first, in a workspace if one is given. */
+export function stacked(blocks: readonly Csr[], workspace?: Workspace): Csr {
   const rowCount = blocks.reduce((count, block) => count + block.rowCount, 0);
   const entries = blocks.reduce((count, block) => count + block.values.length, 0);
   const [rowStarts, columns, values] = [
-    new Int32Array(rowCount + 1),
-    new Int32Array(entries),
-    new Float64Array(entries),
+    workspace?.int32(rowCount + 1) ?? new Int32Array(rowCount + 1),
+    workspace?.int32(entries) ?? new Int32Array(entries),
+    workspace?.float64(entries) ?? new Float64Array(entries),
   ];
   let row = 0;
   for (const block of blocks) {
@@ -213,7 +139,7 @@ export function mirrored(lower: Csr): Csr {
 }
 
 export function diagonalMatrix(values: Float64Array): Csr {
-  const rowStarts = new Int32Array(values.length + 1).map((_, row) => row);
+  const rowStarts = range(values.length + 1);
   return {
     rowCount: values.length,
     columnCount: values.length,

@@ -1,5 +1,4 @@
 import type { Workspace } from '../kernels/arena.js';
-import { kernels as own } from '../kernels/module.js';
 import { share } from '../kernels/threads.js';
 
 /** Compressed sparse rows: row i holds the entries `rowStarts[i] ≤ k < rowStarts[i + 1]`, sorted by column. */
@@ -15,11 +14,14 @@ export function diagonalOf(matrix: Csr): Float64Array {
   const { rowCount, rowStarts, columns, values } = matrix;
   const diagonal = new Float64Array(rowCount);
   for (let row = 0; row < rowCount; row++) {
-    for (let k = rowStarts[row]; k < rowStarts[row + 1]; k++)
-      if (columns[k] === row) diagonal[row] = values[k];
+    let k = rowStarts[row + 1] - 1;
+    while (k > rowStarts[row] && columns[k] > row) k--;
+    if (k >= rowStarts[row] && columns[k] === row) diagonal[row] = values[k];
   }
   return diagonal;
 }
+
+const QUANTILES = 128;
 
 /** A sparse matrix in the arena, whose products run on the SIMD kernels. */
 export class SparseMatrix implements Csr {
@@ -28,13 +30,17 @@ export class SparseMatrix implements Csr {
   readonly rowStarts: Int32Array;
   readonly columns: Int32Array;
   readonly values: Float64Array;
+  /** Columns that part the entries about evenly. */
+  private quantiles: Int32Array | undefined;
 
+  /** It takes over arrays that are the workspace's own, and copies others. */
   constructor(workspace: Workspace, matrix: Csr) {
+    const { rowStarts, columns, values } = matrix;
     this.rowCount = matrix.rowCount;
     this.columnCount = matrix.columnCount;
-    this.rowStarts = workspace.int32(matrix.rowStarts);
-    this.columns = workspace.int32(matrix.columns);
-    this.values = workspace.float64(matrix.values);
+    this.rowStarts = workspace.owns(rowStarts) ? rowStarts : workspace.int32(rowStarts);
+    this.columns = workspace.owns(columns) ? columns : workspace.int32(columns);
+    this.values = workspace.owns(values) ? values : workspace.float64(values);
   }
 
   /** y += alpha A x */
@@ -54,18 +60,26 @@ export class SparseMatrix implements Csr {
     });
   }
 
-  /** y += alpha Aᵀ x */
+  /** y += alpha Aᵀ x. Each thread takes a range of columns. */
   addTransposedProduct(alpha: number, x: Float64Array, y: Float64Array): void {
     const { rowCount, rowStarts, columns, values } = this;
     if (values.length === 0) return;
-    own.sparseTransposeAdd(
-      rowCount,
-      rowStarts.byteOffset,
-      columns.byteOffset,
-      values.byteOffset,
-      alpha,
-      x.byteOffset,
-      y.byteOffset,
+    this.quantiles ??= new Int32Array(QUANTILES)
+      .map((_, sample) => columns[Math.floor((sample * columns.length) / QUANTILES)])
+      .sort();
+    const { quantiles } = this;
+    share(QUANTILES, values.length, (kernels, start, end) =>
+      kernels.sparseTransposeAdd(
+        rowCount,
+        rowStarts.byteOffset,
+        columns.byteOffset,
+        values.byteOffset,
+        start > 0 ? quantiles[start] : 0,
+        end < QUANTILES ? quantiles[end] : this.columnCount,
+        alpha,
+        x.byteOffset,
+        y.byteOffset,
+      ),
     );
   }
 

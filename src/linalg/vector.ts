@@ -1,5 +1,5 @@
 import { Workspace } from '../kernels/arena.js';
-import { type Kernels, kernels as own } from '../kernels/module.js';
+import type { Kernels } from '../kernels/module.js';
 import { MOST_THREADS, share } from '../kernels/threads.js';
 
 // Vector arithmetic on the SIMD kernels. Every array must come from a Workspace.
@@ -96,18 +96,20 @@ export function scatterAdd(indices: Int32Array, alpha: number, packed: Float64Ar
   );
 }
 
+/** For any array, in the arena or not. */
+export function sumOf(x: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += x[i];
+  return sum;
+}
+
+export function sumOfSizes(x: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += Math.abs(x[i]);
+  return sum;
+}
+
 /** The indices may be an ordinary array. */
 export function clearEntries(indices: Int32Array, x: Float64Array): void {
   for (let i = 0; i < indices.length; i++) x[indices[i]] = 0;
-}
-
-/** Spreads up to three components, one after another, over a vector of four doubles for each row. */
-export function interleave(components: Float64Array, rows: Float64Array): void {
-  const count = rows.length / 4;
-  if (count > 0) own.interleave(count, components.length / count, components.byteOffset, rows.byteOffset);
-}
-
-export function deinterleave(rows: Float64Array, components: Float64Array): void {
-  const count = rows.length / 4;
-  if (count > 0) own.deinterleave(count, components.length / count, components.byteOffset, rows.byteOffset);
 }

@@ -1,4 +1,4 @@
-import { inverse, Matrix } from 'ml-matrix';
+import { ml } from '../linalg/ml.js';
 import { CELL_SHAPES, type CellType } from './cell-types.js';
 
 /** Nodal shape functions on a reference cell. */
@@ -34,8 +34,8 @@ function lagrangeBasis(cellType: CellType): Basis {
     return terms;
   };
   // The coefficients are whole numbers, and rounding them makes the functions exact at the nodes.
-  const vandermonde = new Matrix(nodes.map((node) => [...evaluateTerms(node, 0, -1)]));
-  const coefficients = Float64Array.from(inverse(vandermonde).transpose().to1DArray(), Math.round);
+  const vandermonde = new ml.Matrix(nodes.map((node) => [...evaluateTerms(node, 0, -1)]));
+  const coefficients = Float64Array.from(ml.inverse(vandermonde).transpose().to1DArray(), Math.round);
   const combine = (out: Float64Array, first: number, stride: number): void => {
     for (let node = 0, entry = 0; node < size; node++) {
       let sum = 0;

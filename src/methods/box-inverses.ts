@@ -1,10 +1,11 @@
-import { fastDiagonalisation, type Precision } from '../../preconditioners/fast-diagonalisation.js';
+import { fastDiagonalisation } from '../../preconditioners/fast-diagonalisation.js';
 import { type GridSpace, nodesAlongAxes } from '../fem/grid-space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
-import { BoxLaplacian } from '../fluid/box-laplacian.js';
+import { boxLaplacianDiagonal } from '../fluid/box-laplacian.js';
 import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
+import type { Precision } from '../linalg/precision.js';
 
 /** Approximate inverses for the domain without its bodies. */
 export interface UncutInverses {
@@ -14,8 +15,6 @@ export interface UncutInverses {
   readonly diagonal: Float64Array;
   /** Of about −(κ/μ) Δ on the pressure, where κ is the permeability that the walls leave, if they limit it. */
   readonly darcy: LinearOperator | undefined;
-  /** Whether they are linear to double precision. */
-  readonly linear: boolean;
 }
 
 /**
@@ -72,7 +71,6 @@ export function boxInverses(
   return {
     velocity,
     darcy,
-    linear: precision === 'double',
-    diagonal: new BoxLaplacian(space, LAPLACIAN_WEIGHT * viscosity).wholeDiagonal(),
+    diagonal: boxLaplacianDiagonal(space, LAPLACIAN_WEIGHT * viscosity),
   };
 }

@@ -2,7 +2,7 @@ import type { SaddlePoint } from '../../preconditioners/block.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { KrylovOptions, KrylovReport, KrylovSolver, LinearOperator } from '../linalg/krylov.js';
-import { axpby, axpy, clear, clearEntries, copy, multiply, norm } from '../linalg/vector.js';
+import { axpby, axpy, clear, clearEntries, copy, multiply, norm, shareEntries } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
 import { affordableRestart, chosenMethod, type KrylovChoice } from './krylov-choice.js';
 import { driftModes, isAnchored, type NullMode, pressureMode } from './null-modes.js';
@@ -34,6 +34,7 @@ export class FullyImplicitSolver {
   private readonly preconditioner: LinearOperator;
   private readonly project: (residual: Float64Array) => void;
   private readonly rowScales: Float64Array;
+  private readonly motionDiagonal: Float64Array;
   private readonly pressureLevel: NullMode | undefined;
   private readonly drifts: Map<number, NullMode>;
   /** The drifts whose balancing force is not known before the solve. */
@@ -50,12 +51,13 @@ export class FullyImplicitSolver {
         "solver.krylov cannot be 'minres' here: an 'outflow' boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
       );
     }
-    const { diagonal, pressureVolumes, linear, ...inverses } = stokesBlocks(
+    const { diagonal, pressureVolumes, ...inverses } = stokesBlocks(
       workspace,
       system,
       settings.exactBlocks ? 'double' : 'single',
     );
     this.system = system;
+    this.motionDiagonal = diagonal.slice(system.layout.motion);
     this.settings = settings;
     const pressureLevel = pressureMode(workspace, system, pressureVolumes);
     this.pressureLevel = pressureLevel;
@@ -63,18 +65,17 @@ export class FullyImplicitSolver {
     const anchored = new Map([...this.drifts].filter(([axis]) => isAnchored(system.problem.bodies, axis)));
     this.anchored = anchored;
     const roundable = anchored.size === 0 && system.problem.constraints.slipNodes.length === 0;
-    this.method = chosenMethod(settings, linear, roundable);
+    this.method = chosenMethod(settings, roundable);
     this.rhs = workspace.float64(size);
     this.correction = workspace.float64(size);
 
     // Dividing each row by the root of its diagonal gives all residuals one unit, the root of a power, so that the
     // tolerance does not depend on the user's units. The norm of MINRES has that property already.
     const rowScales = workspace.float64(size);
-    const inverseScales = workspace.float64(size);
-    for (let row = 0; row < size; row++) {
-      inverseScales[row] = symmetric ? 1 : Math.sqrt(diagonal[row]);
-      rowScales[row] = 1 / inverseScales[row];
-    }
+    const inverseScales = symmetric ? diagonal.fill(1) : diagonal;
+    shareEntries(size, (kernels, count, at) =>
+      kernels.takeRoots(count, inverseScales.byteOffset + at, rowScales.byteOffset + at),
+    );
     for (const scales of [rowScales, inverseScales]) clearEntries(system.fixed, scales);
     this.rowScales = rowScales;
     // On curved cells a constant pressure is only nearly a null vector, so the system is confined to pressures of
@@ -149,6 +150,11 @@ export class FullyImplicitSolver {
     if (this.anchored.size > 0) this.residual(load, solution, rhs);
     for (const [axis, drift] of this.anchored) balancingForce[axis] += drift.balance(rhs);
     return { ...report, balancingForce };
+  }
+
+  /** About the resistance of a free body to one of its motions, were it alone. */
+  stiffnessOf(unknown: number): number {
+    return this.motionDiagonal[unknown - this.system.layout.motion];
   }
 
   /** result = load − K solution. In the row of a fixed unknown, that is minus the reaction. */

@@ -3,13 +3,13 @@ import { widthAlong } from '../coupling/resolution.js';
 import { CellValues } from '../fem/cell-values.js';
 import { pressureNodesOf } from '../fem/space.js';
 import { SOLID } from '../fluid/fluid-region.js';
-import { forEachLaplacian } from '../fluid/laplacian.js';
+import { cellLaplacians } from '../fluid/laplacian.js';
 import { viscosityOf } from '../fluid/viscosity.js';
 import { measureFacets } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { assembleBlocks, renumberedBlocks } from '../linalg/row-assembly.js';
 import { clear, gather, scatterAdd } from '../linalg/vector.js';
 import { lengthScale } from '../solid/body-geometry.js';
 import { type Gap, narrowGaps } from '../solid/gaps.js';
@@ -85,7 +85,7 @@ function conductances({ problem, region }: StokesSystem): Map<number, number> {
  * −div (d²/12μ) ∇, far below the mass matrix. This is an inverse of that on the gaps, if there are any.
  */
 export function gapInverse(workspace: Workspace, system: StokesSystem): LinearOperator | undefined {
-  const { region, pressurePenalty } = system;
+  const { region, pressurePenaltyBlocks } = system;
   const { space } = region;
   const cells = conductances(system);
   if (cells.size === 0) return undefined;
@@ -99,26 +99,19 @@ export function gapInverse(workspace: Workspace, system: StokesSystem): LinearOp
   for (const [number, node] of nodes.entries()) numbers[node] = number;
 
   const fractions = region.fluidFractions();
-  const matrix = new SparseBuilder(nodes.length, nodes.length);
-  forEachLaplacian(
+  const reynolds = cellLaplacians(
     space,
     'pressure',
     Int32Array.from(cells.keys()),
     viscosityOf(1, space.dim),
-    (cell, block) =>
-      matrix.addLowerTriangle(
-        pressureNodesOf(space, cell).map((node) => numbers[node]),
-        block,
-        Math.max(fractions[cell], LEAST_FRACTION) * (cells.get(cell) as number),
-      ),
+    (cell) => Math.max(fractions[cell], LEAST_FRACTION) * (cells.get(cell) as number),
+    numbers,
   );
-  for (const [row, node] of nodes.entries()) {
-    for (let at = pressurePenalty.rowStarts[node]; at < pressurePenalty.rowStarts[node + 1]; at++) {
-      const column = numbers[pressurePenalty.columns[at]];
-      if (column <= row) matrix.add([row], [column], [pressurePenalty.values[at]]);
-    }
-  }
-  const cycle = multigrid(workspace, matrix.build(), 1);
+  const matrix = assembleBlocks(workspace, { rowCount: nodes.length, lower: true }, [
+    reynolds,
+    renumberedBlocks(pressurePenaltyBlocks, numbers),
+  ]);
+  const cycle = multigrid(workspace, matrix);
   const [local, change] = [0, 1].map(() => workspace.float64(nodes.length));
   return {
     size: space.pressureCount,

@@ -1,5 +1,5 @@
 import { vacantBytes } from '../kernels/arena.js';
-import { compactFgmres, compactGmres, fgmres, gmres, SHORT_CYCLE } from '../linalg/gmres.js';
+import { compactFgmres, fgmres, gmres, SHORT_CYCLE } from '../linalg/gmres.js';
 import type { KrylovSolver } from '../linalg/krylov.js';
 import { minres } from '../linalg/minres.js';
 
@@ -16,25 +16,15 @@ const [SHORTEST_RESTART, LONGEST_RESTART] = [10, 100];
 /** Vectors that a Krylov method needs beside its basis. */
 const SPARE_VECTORS = 5;
 
-/**
- * The default takes the least memory that it can. With a `linear` preconditioner FGMRES is GMRES, and need not keep
- * its directions. They are not `roundable` if they must keep to an oblique wall or to a mean velocity.
- */
-export function chosenMethod(
-  { krylov, exactBlocks }: KrylovChoice,
-  linear: boolean,
-  roundable: boolean,
-): KrylovSolver {
-  if (exactBlocks) return KRYLOV_SOLVERS[krylov];
-  if (linear) return compactGmres;
-  return roundable ? compactFgmres : fgmres;
+/** The default takes the least memory that it can. Its directions are not `roundable` if they must keep to an oblique wall or to a mean velocity. */
+export function chosenMethod({ krylov, exactBlocks }: KrylovChoice, roundable: boolean): KrylovSolver {
+  return !exactBlocks && roundable ? compactFgmres : KRYLOV_SOLVERS[krylov];
 }
 
 /** The vectors of doubles that an iteration may add, in a long cycle and in a short one. */
 const VECTORS_KEPT = new Map([
   [fgmres, [2, 2]],
   [compactFgmres, [2, 1]],
-  [compactGmres, [1.5, 0.5]],
 ]);
 
 export function affordableRestart(method: KrylovSolver, size: number): number {

@@ -1,7 +1,5 @@
 import { blockDiagonalOf } from '../../preconditioners/block.js';
-import { multigrid } from '../../preconditioners/multigrid.js';
-import { assembleLower } from '../fem/cell-matrices.js';
-import { CellValues } from '../fem/cell-values.js';
+import { type MultigridOptions, multigrid } from '../../preconditioners/multigrid.js';
 import { pressureNodesOf, type TaylorHoodSpace } from '../fem/space.js';
 import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
 import { cellLaplacians } from '../fluid/laplacian.js';
@@ -9,67 +7,76 @@ import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
 import { diameterOf } from '../geometry/facets.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
+import { type Precision, unitOf } from '../linalg/precision.js';
+import { assembleBlocks, denseBlocks, detached } from '../linalg/row-assembly.js';
 import { type Csr, diagonalOf } from '../linalg/sparse.js';
 import { mapEntries } from '../linalg/sparse-algebra.js';
-import { SparseBuilder } from '../linalg/sparse-builder.js';
-import { clearEntries } from '../linalg/vector.js';
+import { clearEntries, dot, scale, sumOf } from '../linalg/vector.js';
+import { GrowingArray } from '../support/growing-array.js';
+import { indicesOf, joined, range, shifted } from '../support/index-lists.js';
 import type { UncutInverses } from './box-inverses.js';
 import type { StokesProblem } from './stokes-system.js';
 
 /** The lower triangle of `factor` times ∫ c ∇φ·∇ψ over the whole mesh. */
 function laplacian(
+  scratch: Workspace,
   space: TaylorHoodSpace,
   functions: 'velocity' | 'pressure',
   factor: number,
   coefficient: Viscosity,
 ): Csr {
-  const cells = new Int32Array(space.cellCount).map((_, cell) => cell);
-  return assembleLower(
-    cellLaplacians(space, functions, cells, coefficient, factor),
-    space[`${functions}Nodes`],
-    space[`${functions}Count`],
-  );
+  return assembleBlocks(scratch, { rowCount: space[`${functions}Count`], lower: true }, [
+    cellLaplacians(space, functions, range(space.cellCount), coefficient, () => factor),
+  ]);
 }
 
 /** The volume around each velocity node, if each cell shares its own equally among its nodes. */
 function nodeVolumes(space: TaylorHoodSpace): Float64Array {
+  const { velocityNodes } = space;
   const { size } = space.element.velocity;
-  const values = new CellValues(space, space.element.rule(1));
   const volumes = new Float64Array(space.velocityCount);
   for (let cell = 0, at = 0; cell < space.cellCount; cell++) {
-    const share = values.moveTo(cell).weights[0] / size;
-    for (let local = 0; local < size; local++) volumes[space.velocityNodes[at++]] += share;
+    const share = space.volumeOf(cell) / size;
+    for (let local = 0; local < size; local++) volumes[velocityNodes[at++]] += share;
   }
   return volumes;
 }
 
 /** The linear functions among the quadratic ones, both without the fixed nodes. */
-function linearProlongation(space: TaylorHoodSpace, fixed: Uint8Array): Csr {
+function linearProlongation(scratch: Workspace, space: TaylorHoodSpace, fixed: Uint8Array): Csr {
+  const { velocityNodes, pressureNodes, cellCount } = space;
   const { velocity, pressure, cornerNodes, cornersAround } = space.element;
-  const columns = new Int32Array(space.pressureCount).fill(-1);
-  let count = 0;
-  for (let at = 0; at < space.pressureNodes.length; at++) {
-    const node =
-      space.velocityNodes[((at / pressure.size) | 0) * velocity.size + cornerNodes[at % pressure.size]];
-    if (!fixed[node] && columns[space.pressureNodes[at]] < 0) columns[space.pressureNodes[at]] = count++;
-  }
-  const matrix = new SparseBuilder(space.velocityCount, count);
+  // Each node takes its row from the first cell that has it.
+  const groups = cornersAround.map(() => [0, 1].map(() => new GrowingArray(Int32Array)));
+  const numbers = new Int32Array(space.pressureCount).fill(-1);
   const done = fixed.slice();
-  const ones = new Float64Array(pressure.size).fill(1);
-  for (let at = 0; at < space.velocityNodes.length; at++) {
-    const node = space.velocityNodes[at];
-    if (done[node]) continue;
-    done[node] = 1;
-    const first = ((at / velocity.size) | 0) * pressure.size;
-    const around = cornersAround[at % velocity.size];
-    matrix.add(
-      [node],
-      around.map((corner) => columns[space.pressureNodes[first + corner]]).filter((column) => column >= 0),
-      ones,
-      1 / around.length,
+  let count = 0;
+  const addCell = (cell: number): void => {
+    for (let corner = 0; corner < pressure.size; corner++) {
+      const node = pressureNodes[cell * pressure.size + corner];
+      if (numbers[node] < 0 && !fixed[velocityNodes[cell * velocity.size + cornerNodes[corner]]])
+        numbers[node] = count++;
+    }
+    for (let local = 0; local < velocity.size; local++) {
+      const node = velocityNodes[cell * velocity.size + local];
+      if (done[node]) continue;
+      done[node] = 1;
+      groups[local][0].push(node);
+      for (const corner of cornersAround[local])
+        groups[local][1].push(numbers[pressureNodes[cell * pressure.size + corner]]);
+    }
+  };
+  for (let cell = 0; cell < cellCount; cell++) addCell(cell);
+  const blocks = groups.map(([rows, columns], local) => {
+    const { length } = cornersAround[local];
+    return denseBlocks(
+      rows.length,
+      rows.trimmed(),
+      columns.trimmed(),
+      new Float64Array(columns.length).fill(1 / length),
     );
-  }
-  return matrix.build();
+  });
+  return assembleBlocks(scratch, { rowCount: space.velocityCount, columnCount: count }, blocks);
 }
 
 /**
@@ -81,10 +88,9 @@ function heldMultigrid(
   lower: Csr,
   fixed: Uint8Array,
   floor: (row: number) => number,
-  components: number,
-  prolongation?: Csr,
+  options: MultigridOptions = {},
 ): LinearOperator {
-  const floating = !fixed.some(Boolean);
+  const floating = !fixed.includes(1);
   const diagonal = diagonalOf(lower);
   const held = mapEntries(
     lower,
@@ -97,8 +103,11 @@ function heldMultigrid(
     },
     lower,
   );
-  const cycle = multigrid(workspace, held, components, prolongation);
-  const zeros = new Int32Array(cycle.size).map((_, at) => at).filter((at) => fixed[at % fixed.length]);
+  const cycle = multigrid(workspace, held, options);
+  const nodes = indicesOf(fixed, 1);
+  const zeros = joined(
+    ...Array.from(range(options.components ?? 1), (axis) => shifted(nodes, axis * fixed.length)),
+  );
   return {
     size: cycle.size,
     apply(residual, correction) {
@@ -109,14 +118,26 @@ function heldMultigrid(
 }
 
 /** The mean velocity that a unit force causes, along the axis where it is largest: κ/μ, for the permeability κ. */
-function conductance(velocity: LinearOperator, volumes: Float64Array, fixed: Uint8Array): number {
+function conductance(
+  velocity: LinearOperator,
+  volumes: Float64Array,
+  diagonal: Float64Array,
+  fixed: Uint8Array,
+): number {
   return withWorkspace((workspace) => {
     const [force, flow] = [0, 1].map(() => workspace.float64(velocity.size));
-    for (let at = 0; at < force.length; at++) force[at] = fixed[at] ? 0 : volumes[at % volumes.length];
+    const parts = Array.from(range(force.length / volumes.length), (axis) => axis * volumes.length);
+    const volume = sumOf(volumes);
+    // A force of the size that the preconditioner expects.
+    const strength = unitOf(diagonal) / volume;
+    for (const start of parts) force.set(volumes, start);
+    scale(strength, force);
+    clearEntries(indicesOf(fixed, 1), force);
     velocity.apply(force, flow);
-    const means = new Float64Array(force.length / volumes.length);
-    for (let at = 0; at < force.length; at++) means[(at / volumes.length) | 0] += force[at] * flow[at];
-    return (LAPLACIAN_WEIGHT * Math.max(...means)) / volumes.reduce((sum, volume) => sum + volume);
+    const works = parts.map((start) =>
+      dot(force.subarray(start, start + volumes.length), flow.subarray(start)),
+    );
+    return (LAPLACIAN_WEIGHT * Math.max(...works)) / strength / (strength * volume);
   });
 }
 
@@ -135,47 +156,43 @@ function openPressureNodes({ space, boundaries }: StokesProblem): Uint8Array {
 }
 
 /** Multigrid inverses, for any mesh and any viscosity. One Laplacian stands in for A in every component. */
-export function meshInverses(workspace: Workspace, problem: StokesProblem): UncutInverses {
-  const { space, viscosity, constraints, boundaries } = problem;
-  const { dim, velocityCount } = space;
-  const lower = laplacian(space, 'velocity', LAPLACIAN_WEIGHT, viscosity);
-  const diagonal = diagonalOf(lower);
-  const volumes = nodeVolumes(space);
-  // A uniform field is given about the stiffness of a wave as long as the domain.
-  const volume = volumes.reduce((sum, part) => sum + part);
-  const floorOf = (entries: Float64Array): ((row: number) => number) => {
-    const share = (0.1 * (volume / entries.length) ** (2 / dim)) / diameterOf(space.bounds) ** 2;
-    return (row) => share * entries[row];
-  };
+export function meshInverses(
+  workspace: Workspace,
+  problem: StokesProblem,
+  precision: Precision,
+): UncutInverses {
+  return withWorkspace((scratch) => {
+    const { space, viscosity, constraints, boundaries } = problem;
+    const { dim, velocityCount } = space;
+    const lower = laplacian(scratch, space, 'velocity', LAPLACIAN_WEIGHT, viscosity);
+    const diagonal = diagonalOf(lower);
+    const volumes = nodeVolumes(space);
+    // A uniform field is given about the stiffness of a wave as long as the domain.
+    const floorOf = (entries: Float64Array): ((row: number) => number) => {
+      const share = (0.1 * (sumOf(volumes) / entries.length) ** (2 / dim)) / diameterOf(space.bounds) ** 2;
+      return (row) => share * entries[row];
+    };
 
-  const masks = space.periods.map((_, axis) =>
-    constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount),
-  );
-  const alike = masks.every((mask) => mask.every((flag, node) => !flag === !masks[0][node]));
-  const velocity = blockDiagonalOf(
-    (alike ? [masks[0]] : masks).map((mask) =>
-      heldMultigrid(
-        workspace,
-        alike ? lower : structuredClone(lower),
-        mask,
-        floorOf(diagonal),
-        alike ? dim : 1,
-        linearProlongation(space, mask),
+    const masks = space.periods.map((_, axis) =>
+      constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount),
+    );
+    const alike = masks.slice(1).every((mask) => mask.every((flag, node) => flag === masks[0][node]));
+    const velocity = blockDiagonalOf(
+      (alike ? [masks[0]] : masks).map((mask) =>
+        heldMultigrid(workspace, alike ? lower : detached(lower), mask, floorOf(diagonal), {
+          components: alike ? dim : 1,
+          finest: { prolongation: linearProlongation(scratch, space, mask), precision },
+        }),
       ),
-    ),
-  );
-  if (!boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip'))
-    return { velocity, diagonal, darcy: undefined, linear: true };
-
-  const coefficient = conductance(velocity, volumes, constraints.fixed);
-  const darcy = laplacian(space, 'pressure', coefficient, viscosityOf(1, dim));
-  return {
-    velocity,
-    diagonal,
-    linear: true,
-    darcy:
-      coefficient > 0
-        ? heldMultigrid(workspace, darcy, openPressureNodes(problem), floorOf(diagonalOf(darcy)), 1)
-        : undefined,
-  };
+    );
+    const walled = boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip');
+    const coefficient = walled ? conductance(velocity, volumes, diagonal, constraints.fixed) : 0;
+    if (!(coefficient > 0)) return { velocity, diagonal, darcy: undefined };
+    const darcy = laplacian(scratch, space, 'pressure', coefficient, viscosityOf(1, dim));
+    return {
+      velocity,
+      diagonal,
+      darcy: heldMultigrid(workspace, darcy, openPressureNodes(problem), floorOf(diagonalOf(darcy))),
+    };
+  });
 }

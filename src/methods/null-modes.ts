@@ -11,6 +11,7 @@ import { symmetricEigenpairs } from '../linalg/eigen.js';
 import { axpy, dot } from '../linalg/vector.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
+import { indicesOf, joined, shifted } from '../support/index-lists.js';
 import type { StokesSystem } from './stokes-system.js';
 
 function sumOver(unknowns: Int32Array, values: Float64Array, first: number): number {
@@ -49,9 +50,11 @@ export class NullMode {
   }
 }
 
-function freeUnknowns(system: StokesSystem, start: number, count: number): number[] {
-  const fixed = new Set(system.fixed.filter((unknown) => unknown >= start && unknown < start + count));
-  return Array.from({ length: count }, (_, index) => start + index).filter((unknown) => !fixed.has(unknown));
+function freeUnknowns({ fixed }: StokesSystem, start: number, count: number): Int32Array {
+  const marks = new Uint8Array(count);
+  for (let at = 0; at < fixed.length; at++)
+    if (fixed[at] >= start && fixed[at] < start + count) marks[fixed[at] - start] = 1;
+  return shifted(indicesOf(marks, 0), start);
 }
 
 /** The level of the pressure, unless a boundary sets it. */
@@ -62,11 +65,7 @@ export function pressureMode(
 ): NullMode | undefined {
   if (isOpen(system.problem.boundaries)) return undefined;
   const { pressure } = system.layout;
-  return new NullMode(
-    Int32Array.from(freeUnknowns(system, pressure, volumes.length)),
-    pressure,
-    workspace.float64(volumes),
-  );
+  return new NullMode(freeUnknowns(system, pressure, volumes.length), pressure, workspace.float64(volumes));
 }
 
 export function isAnchored(bodies: readonly ImmersedBody[], axis: number): boolean {
@@ -100,11 +99,7 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
     });
     modes.set(
       axis,
-      new NullMode(
-        Int32Array.from([...freeUnknowns(system, axis * velocityCount, velocityCount), ...motions]),
-        0,
-        weights,
-      ),
+      new NullMode(joined(freeUnknowns(system, axis * velocityCount, velocityCount), motions), 0, weights),
     );
   }
   return modes;

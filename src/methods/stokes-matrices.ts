@@ -2,15 +2,16 @@ import { integrateProducts } from '../fem/products.js';
 import { pressureNodesOf, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import { StiffnessRules } from '../fem/stiffness-rules.js';
 import { cellViscosity } from '../fluid/cell-viscosity.js';
-import { forEachCutStiffness, viscousBlock } from '../fluid/cut-stiffness.js';
+import { cutStiffness, viscousBlock } from '../fluid/cut-stiffness.js';
 import { SOLID, WHOLE } from '../fluid/fluid-region.js';
 import { ghostMatrices } from '../fluid/ghost-penalty.js';
 import { pressureMass } from '../fluid/pressure-terms.js';
+import { withWorkspace } from '../kernels/arena.js';
+import { assembleBlocks, type Blocks, detached } from '../linalg/row-assembly.js';
 import type { Csr } from '../linalg/sparse.js';
 import {
   diagonalMatrix,
   mapEntries,
-  mirrored,
   placed,
   rowRange,
   sparseProduct,
@@ -19,7 +20,8 @@ import {
 } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { LimitError } from '../support/errors.js';
-import { type StokesSystem, shifted } from './stokes-system.js';
+import { shifted } from '../support/index-lists.js';
+import type { StokesSystem } from './stokes-system.js';
 
 /**
  * The blocks of a Stokes system, before any unknown is fixed. Its unknowns are the velocity u, the pressure p,
@@ -47,6 +49,10 @@ export interface StokesMatrices {
 
 /** Entries of cell matrices past which assembling would take several gigabytes. */
 const MOST_ENTRIES = 1.5e8;
+
+function sumOf(rowCount: number, groups: readonly Blocks[]): Csr {
+  return withWorkspace((scratch) => detached(assembleBlocks(scratch, { rowCount }, groups)));
+}
 
 function volumeTerms({ viscousRegion: region, problem, layout }: StokesSystem): {
   viscous: Csr;
@@ -85,12 +91,19 @@ function volumeTerms({ viscousRegion: region, problem, layout }: StokesSystem): 
     );
     addViscous(cell, viscousBlock(dim, integrateProducts(weights, gradients, gradients)).viscous);
   }
-  forEachCutStiffness(region, viscosity, addViscous);
-  for (const { nodes, block } of ghostMatrices(region, viscosity).velocity) {
-    for (let start = 0; start < layout.pressure; start += space.velocityCount)
-      viscous.add(shifted(nodes, start), shifted(nodes, start), block);
-  }
-  return { viscous: viscous.build(), divergence: divergence.build() };
+  const cut = cutStiffness(region, viscosity).viscous;
+  const entries = (dim * size) ** 2;
+  for (const [slot, cell] of region.cutCells.entries())
+    addViscous(cell, cut.subarray(slot * entries, (slot + 1) * entries));
+  const faces = ghostMatrices(region, viscosity).velocity;
+  const penalty = sumOf(
+    layout.pressure,
+    space.periods.map((_, axis) => {
+      const rows = shifted(faces.rows, axis * space.velocityCount);
+      return { ...faces, rows, columns: rows };
+    }),
+  );
+  return { viscous: sparseSum([1, viscous.build()], [1, penalty]), divergence: divergence.build() };
 }
 
 /** The orthogonal projection onto the free unknowns. */
@@ -134,7 +147,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     compliance: rowRange(system.compliance, 0, system.compliance.rowCount),
     bodyPressure: sparseTranspose(rowRange(balance, 0, pressureCount)),
     bodyTraction: sparseTranspose(rowRange(balance, pressureCount, balance.rowCount)),
-    pressureMass: mirrored(pressureMass(system.region, problem.viscosity)),
+    pressureMass: sumOf(pressureCount, pressureMass(system.region, problem.viscosity)),
   };
   const below = sparseSum(
     [1, placed(blocks.divergence, layout.pressure, 0, size)],

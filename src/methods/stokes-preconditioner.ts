@@ -1,7 +1,6 @@
 import type { SaddlePoint } from '../../preconditioners/block.js';
 import { BodySchur } from '../../preconditioners/body-schur.js';
 import { withCutCellSmoother } from '../../preconditioners/cut-cell-smoother.js';
-import type { Precision } from '../../preconditioners/fast-diagonalisation.js';
 import { incompleteCholesky } from '../../preconditioners/incomplete-cholesky.js';
 import { stressSchur, volumeSchur } from '../../preconditioners/interior-schur.js';
 import { pressureInverse, schurInverse } from '../../preconditioners/schur.js';
@@ -13,17 +12,19 @@ import { pressureMass } from '../fluid/pressure-terms.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import { meanViscosity } from '../fluid/viscosity.js';
 import { type Bounds, diameterOf } from '../geometry/facets.js';
-import type { Workspace } from '../kernels/arena.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import { type Csr, diagonalOf, SparseMatrix } from '../linalg/sparse.js';
-import { sparseSum } from '../linalg/sparse-algebra.js';
+import type { Precision } from '../linalg/precision.js';
+import { assembleBlocks, scaledBlocks } from '../linalg/row-assembly.js';
+import { diagonalOf, SparseMatrix } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import type { Coupling } from '../solid/body-geometry.js';
+import { shifted } from '../support/index-lists.js';
 import { boxInverses, suitsFastDiagonalisation, type UncutInverses } from './box-inverses.js';
 import { gapInverse } from './gap-flow.js';
 import { interiorPressureModes } from './interior-pressure.js';
 import { meshInverses } from './mesh-inverses.js';
-import { type StokesProblem, type StokesSystem, shifted } from './stokes-system.js';
+import type { StokesProblem, StokesSystem } from './stokes-system.js';
 
 /**
  * The velocity that a surface traction causes, as a multiple of the scalar single layer. With the sharp coupling
@@ -33,25 +34,24 @@ import { type StokesProblem, type StokesSystem, shifted } from './stokes-system.
 const COMPLIANCE: Record<Coupling, number> = { sharp: 1.2, surface: 0.5, volume: 1.2, stress: 0.5 };
 
 export interface StokesBlocks extends Omit<SaddlePoint, 'operator' | 'addConstraintForces' | 'vector'> {
-  /** The diagonal of the block that preconditions each unknown. */
+  /** The diagonal of the block that preconditions each unknown, in the arena. */
   readonly diagonal: Float64Array;
   /** ∫ q over the fluid, for each pressure function. */
   readonly pressureVolumes: Float64Array;
-  /** Whether the inverses are linear to double precision. */
-  readonly linear: boolean;
 }
 
 function uncutInverses(workspace: Workspace, problem: StokesProblem, precision: Precision): UncutInverses {
   const { space, boundaries, viscosity } = problem;
   return space instanceof GridSpace && viscosity.constant && suitsFastDiagonalisation(space)
     ? boxInverses(workspace, space, boundaries, viscosity.constant, precision)
-    : meshInverses(workspace, problem);
+    : meshInverses(workspace, problem, precision);
 }
 
 function velocityInverses(
   workspace: Workspace,
   system: StokesSystem,
   uncut: LinearOperator,
+  precision: Precision,
 ): Record<'plain' | 'symmetric', LinearOperator> {
   const { space, constraints } = system.problem;
   const sliding = (inverse: LinearOperator): LinearOperator => ({
@@ -62,15 +62,18 @@ function velocityInverses(
     },
   });
   if (system.viscousRegion.cutCells.length === 0) return { plain: sliding(uncut), symmetric: sliding(uncut) };
-  const { nodes, addProduct, scalarMatrix } = system.fluid.nearCuts();
-  const { plain, symmetric } = withCutCellSmoother(workspace, sliding(uncut), {
-    components: space.dim,
-    unknowns: velocityUnknowns(space, nodes),
-    addProduct,
-    scalarMatrix,
-    fill: space.element.cornerType === 'tet4',
-    inactive: system.fixedVelocity.filter((unknown) => !constraints.fixed[unknown]),
-  });
+  const { nodes, innerCount, addProduct, scalarBlocks } = system.fluid.nearCuts();
+  const { plain, symmetric } = withWorkspace((scratch) =>
+    withCutCellSmoother(workspace, sliding(uncut), {
+      components: space.dim,
+      unknowns: velocityUnknowns(space, nodes),
+      addProduct,
+      scalarMatrix: assembleBlocks(scratch, { rowCount: innerCount, lower: true }, scalarBlocks(scratch)),
+      fill: space.element.cornerType === 'tet4',
+      precision,
+      inactive: system.dryVelocity,
+    }),
+  );
   return { plain: sliding(plain), symmetric: sliding(symmetric) };
 }
 
@@ -119,19 +122,20 @@ function pressureProjection(workspace: Workspace, { problem, layout }: StokesSys
 export function stokesBlocks(workspace: Workspace, system: StokesSystem, precision: Precision): StokesBlocks {
   const { space, viscosity } = system.problem;
   const uncut = uncutInverses(workspace, system.problem, precision);
-  const velocity = velocityInverses(workspace, system, uncut.velocity);
+  const velocity = velocityInverses(workspace, system, uncut.velocity, precision);
 
   const mass = pressureMass(system.region, viscosity);
-  const withPenalty = (weight: number): Csr =>
-    system.pressurePenalty.values.length > 0 ? sparseSum([1, mass], [weight, system.pressurePenalty]) : mass;
-  const pressureBlock = withPenalty(1);
+  const pressureBlock = (weight: number): [inverse: LinearOperator, diagonal: Float64Array] =>
+    withWorkspace((scratch) => {
+      const matrix = assembleBlocks(scratch, { rowCount: space.pressureCount, lower: true }, [
+        ...mass,
+        scaledBlocks(weight, system.pressurePenaltyBlocks),
+      ]);
+      return [incompleteCholesky(workspace, matrix), diagonalOf(matrix)];
+    });
+  const [massInverse, massDiagonal] = pressureBlock(1);
   const bodies = system.problem.bodies.map((body) => bodySchur(workspace, system, body));
-  const { pressure, multiplier } = system.layout;
-  const dryPressure = shifted(
-    system.fixed.filter((unknown) => unknown >= pressure && unknown < multiplier),
-    -pressure,
-  );
-  const massInverse = incompleteCholesky(workspace, pressureBlock);
+  const { dryPressure } = system;
   const parts = {
     pressure: pressureInverse(workspace, massInverse, uncut.darcy, dryPressure),
     bodies,
@@ -140,11 +144,11 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
     softModes: new SparseMatrix(workspace, interiorPressureModes(system, massInverse)),
   };
 
-  const diagonal = new Float64Array(system.size);
+  const diagonal = workspace.float64(system.size);
   let filled = 0;
   for (const part of [
     ...space.periods.map(() => uncut.diagonal),
-    diagonalOf(pressureBlock),
+    massDiagonal,
     ...bodies.map((body) => body.tractionDiagonal),
     ...bodies.map((body) => body.motionDiagonal),
   ]) {
@@ -157,16 +161,10 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
     schurInverse: schurInverse(workspace, parts, false),
     definiteSchurInverse: schurInverse(workspace, parts, true),
     weightedSchurInverse(weight) {
-      const weighted = pressureInverse(
-        workspace,
-        incompleteCholesky(workspace, withPenalty(weight)),
-        uncut.darcy,
-        dryPressure,
-      );
+      const weighted = pressureInverse(workspace, pressureBlock(weight)[0], uncut.darcy, dryPressure);
       return schurInverse(workspace, { ...parts, pressure: weighted }, false);
     },
     diagonal,
     pressureVolumes: system.region.pressureVolumes(),
-    linear: uncut.linear,
   };
 }

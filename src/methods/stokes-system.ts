@@ -5,23 +5,25 @@ import {
   multiplierCount,
 } from '../coupling/immersed-body.js';
 import { GridSpace } from '../fem/grid-space.js';
-import type { TaylorHoodSpace } from '../fem/space.js';
+import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
 import { outflowMatrix } from '../fluid/boundary-terms.js';
 import { BoxOperator } from '../fluid/box-operator.js';
 import type { FluidOperator } from '../fluid/fluid-operator.js';
-import { CUT, FluidRegion, WHOLE } from '../fluid/fluid-region.js';
+import { FluidRegion } from '../fluid/fluid-region.js';
 import { MeshOperator } from '../fluid/mesh-operator.js';
-import { addSolidDivergence } from '../fluid/pressure-terms.js';
+import { solidDivergence } from '../fluid/pressure-terms.js';
 import { removeNormalParts, type VelocityConstraints } from '../fluid/velocity-constraints.js';
 import { meanViscosity, type Viscosity } from '../fluid/viscosity.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
+import { assembleBlocks, type Blocks } from '../linalg/row-assembly.js';
 import { type Csr, SparseMatrix } from '../linalg/sparse.js';
 import { leadingBlock, stacked } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear, clearEntries, norm } from '../linalg/vector.js';
+import { indicesOf, joined, shifted } from '../support/index-lists.js';
 
 export interface StokesProblem {
   readonly space: TaylorHoodSpace;
@@ -40,12 +42,6 @@ export interface Layout {
   readonly motion: number;
   /** The first multiplier of each body, counted from `multiplier`. */
   readonly bodyMultipliers: readonly number[];
-}
-
-export function shifted(indices: ArrayLike<number>, offset: number): Int32Array {
-  const result = new Int32Array(indices.length);
-  for (let at = 0; at < indices.length; at++) result[at] = indices[at] + offset;
-  return result;
 }
 
 /**
@@ -71,10 +67,14 @@ export class StokesSystem implements LinearOperator {
   /** Unknowns that a boundary or a body prescribes, or that touch no fluid. */
   readonly fixed: Int32Array;
   readonly fixedVelocity: Int32Array;
+  /** Those that are fixed only because they touch no fluid. Pressures count from the first. */
+  readonly dryVelocity: Int32Array;
+  readonly dryPressure: Int32Array;
   readonly outflow: SparseMatrix | undefined;
   /** The part of G that `fluid` leaves out. */
   readonly constraints: SparseMatrix;
   readonly pressurePenalty: SparseMatrix;
+  readonly pressurePenaltyBlocks: Blocks;
   readonly compliance: SparseMatrix;
   readonly balance: SparseMatrix;
 
@@ -105,15 +105,28 @@ export class StokesSystem implements LinearOperator {
       space instanceof GridSpace && viscosity.constant
         ? new BoxOperator(workspace, space, this.viscousRegion, viscosity.constant, fixed)
         : new MeshOperator(workspace, this.viscousRegion, viscosity, fixed);
-    this.fixed = this.findFixed();
-    this.fixedVelocity = this.fixed.filter((unknown) => unknown < pressure);
+    const dry = this.viscousRegion.dryNodes('velocity');
+    this.dryVelocity = velocityUnknowns(space, dry).filter((unknown) => !fixed[unknown]);
+    this.dryPressure = this.region.dryNodes('pressure');
+    this.fixedVelocity = joined(indicesOf(fixed, 1), this.dryVelocity).sort();
+    const prescribed = bodies
+      .flatMap(({ state }) => state.prescribed)
+      .flatMap((rate, mode) => (rate === undefined ? [] : mode));
+    this.fixed = joined(
+      this.fixedVelocity,
+      shifted(this.dryPressure, pressure),
+      shifted(prescribed, this.layout.motion),
+    );
 
     const outflow = outflowMatrix(space, problem.boundaries, viscosity);
     this.outflow = outflow && new SparseMatrix(workspace, outflow);
-    const penalty = new SparseBuilder(space.pressureCount, space.pressureCount);
-    this.fluid.addPressurePenalty(this.region, penalty);
-    this.pressurePenalty = new SparseMatrix(workspace, penalty.build());
-    this.constraints = new SparseMatrix(workspace, this.assembleConstraints());
+    this.pressurePenaltyBlocks = this.fluid.pressurePenalty(this.region);
+    this.pressurePenalty = assembleBlocks(workspace, { rowCount: space.pressureCount }, [
+      this.pressurePenaltyBlocks,
+    ]);
+    this.constraints = withWorkspace(
+      (scratch) => new SparseMatrix(workspace, this.assembleConstraints(scratch)),
+    );
     this.compliance = new SparseMatrix(workspace, this.assembleCompliance());
     this.balance = new SparseMatrix(workspace, this.workOn(0, rigidModeCount(space.dim)));
   }
@@ -161,30 +174,16 @@ export class StokesSystem implements LinearOperator {
     removeNormalParts(this.problem.space, this.problem.constraints, x);
   }
 
-  private findFixed(): Int32Array {
-    const { space, bodies, constraints } = this.problem;
-    const wetVelocity = this.viscousRegion.nodesIn([WHOLE, CUT], space.velocityNodes, space.velocityCount);
-    const wetPressure = this.region.nodesIn([WHOLE, CUT], space.pressureNodes, space.pressureCount);
-    const fixed: number[] = [];
-    for (let axis = 0, unknown = 0; axis < space.dim; axis++) {
-      for (let node = 0; node < space.velocityCount; node++, unknown++) {
-        if (constraints.fixed[unknown] || !wetVelocity[node]) fixed.push(unknown);
-      }
-    }
-    for (let node = 0; node < space.pressureCount; node++)
-      if (!wetPressure[node]) fixed.push(this.layout.pressure + node);
-    for (const [mode, rate] of bodies.flatMap(({ state }) => state.prescribed).entries()) {
-      if (rate !== undefined) fixed.push(this.layout.motion + mode);
-    }
-    return Int32Array.from(fixed);
-  }
-
-  private assembleConstraints(): Csr {
+  private assembleConstraints(scratch: Workspace): Csr {
     const { space, bodies } = this.problem;
-    const divergence = new SparseBuilder(space.pressureCount, this.layout.pressure);
-    addSolidDivergence(this.region, divergence);
+    const divergence = assembleBlocks(
+      scratch,
+      { rowCount: space.pressureCount, columnCount: this.layout.pressure },
+      [solidDivergence(scratch, this.region)],
+    );
     const couplings = bodies.flatMap(({ constraint, multipliers, interior }) => {
-      const builder = new SparseBuilder(multipliers.size, space.velocityCount);
+      const entries = constraint.velocity.reduce((sum, { values }) => sum + values.length, 0);
+      const builder = new SparseBuilder(multipliers.size, space.velocityCount, entries);
       for (const { rows, columns, values } of constraint.velocity) builder.add(rows, columns, values);
       const scalar = builder.build();
       const components = space.periods.map((_, axis) => ({
@@ -193,7 +192,7 @@ export class StokesSystem implements LinearOperator {
       }));
       return interior ? [...components, interior.velocity] : components;
     });
-    return stacked([divergence.build(), ...couplings]);
+    return stacked([divergence, ...couplings], this.workspace);
   }
 
   private assembleCompliance(): Csr {

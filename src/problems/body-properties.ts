@@ -1,6 +1,7 @@
-import { Matrix, solve } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
 import { rigidMode, rigidModeCount } from '../geometry/pose.js';
 import { symmetricEigenpairs } from '../linalg/eigen.js';
+import { ml } from '../linalg/ml.js';
 import { type PrincipalAxes, principalAxes } from '../linalg/principal-axes.js';
 import { InputError } from '../support/errors.js';
 import { checkFinite, checkOptions, checkPositive, invalid, isList, rounded } from '../support/validate.js';
@@ -54,7 +55,7 @@ const BOLTZMANN = 1.380649e-23;
 const MOST_ASYMMETRY = 0.01;
 
 function squareRows(mobility: HydrodynamicOptions['mobility']): readonly ArrayLike<number>[] {
-  const rows = Matrix.isMatrix(mobility) ? mobility.to2DArray() : mobility;
+  const rows = ml.Matrix.isMatrix(mobility) ? mobility.to2DArray() : mobility;
   const size = Array.isArray(rows) ? rows.length : 0;
   if (size > 0 && size % 3 === 0 && [...rows].every((row) => isList(row) && row.length === size)) return rows;
   throw invalid(
@@ -73,19 +74,19 @@ function blockOf(rows: readonly ArrayLike<number>[], dim: number, body: number):
     throw invalid('body', `an index from 0 to ${count - 1}${hint}`, body);
   }
   const indices = Array.from({ length: size }, (_, mode) => body * size + mode);
-  const block = new Matrix(
+  const block = new ml.Matrix(
     indices.map((i) => indices.map((j) => checkFinite(`mobility[${i}][${j}]`, rows[i][j]))),
   );
   const roots = block.diag().map(Math.sqrt);
   const scaled = (matrix: Matrix): Matrix => matrix.clone().divRowVector(roots).divColumnVector(roots);
-  const symmetric = Matrix.add(block, block.transpose()).div(2);
+  const symmetric = ml.Matrix.add(block, block.transpose()).div(2);
   const refusal = (fault: string): InputError =>
     new InputError(
       'invalid-value',
       `The mobility of body ${body} is ${fault}. Check its entries: rows and columns both list translations, then rotations.`,
     );
   if (!roots.every((root) => root > 0)) throw refusal('not positive on its diagonal');
-  const asymmetry = scaled(Matrix.sub(block, block.transpose())).max();
+  const asymmetry = scaled(ml.Matrix.sub(block, block.transpose())).max();
   if (asymmetry > MOST_ASYMMETRY) throw refusal(`not symmetric, by ${rounded(asymmetry)} of its diagonal`);
   if (!symmetricEigenpairs(scaled(symmetric).to1DArray(), size).values.every((value) => value > 0))
     throw refusal('not positive definite');
@@ -95,7 +96,7 @@ function blockOf(rows: readonly ArrayLike<number>[], dim: number, body: number):
 /** S(r), which takes the motion (U, Ω) at the origin to (U + Ω × r, Ω). The mobility at r is S M Sᵀ. */
 function shiftTo(offset: readonly number[]): Matrix {
   const dim = offset.length;
-  const shift = Matrix.eye(rigidModeCount(dim));
+  const shift = ml.Matrix.eye(rigidModeCount(dim));
   for (let axis = 0; axis < dim; axis++)
     for (let mode = dim; mode < shift.columns; mode++)
       shift.set(axis, mode, rigidMode(dim, mode, axis, offset));
@@ -107,15 +108,15 @@ function shiftTo(offset: readonly number[]): Matrix {
  * Σ_l tr(G_k M G_lᵀ) r_l = −tr(G_k M). In 2D the coupling vanishes there.
  */
 function centreOf(mobility: Matrix, dim: number): number[] {
-  const generators = Matrix.eye(dim)
+  const generators = ml.Matrix.eye(dim)
     .to2DArray()
-    .map((unit) => shiftTo(unit).sub(Matrix.eye(mobility.rows)));
+    .map((unit) => shiftTo(unit).sub(ml.Matrix.eye(mobility.rows)));
   const products = generators.map((generator) => generator.mmul(mobility));
   const curvature = products.map((product) =>
     generators.map((other) => product.mmul(other.transpose()).trace()),
   );
   const slope = products.map((product) => [0 - product.trace()]);
-  return solve(new Matrix(curvature), new Matrix(slope)).to1DArray();
+  return ml.solve(new ml.Matrix(curvature), new ml.Matrix(slope)).to1DArray();
 }
 
 function thermalEnergy({ temperature, kT }: HydrodynamicOptions): number | undefined {
@@ -149,7 +150,7 @@ export function hydrodynamicProperties(options: HydrodynamicOptions): Hydrodynam
   const centre = centreOf(block, dim);
   const shift = shiftTo(centre);
   const moved = shift.mmul(block).mmul(shift.transpose());
-  const mobility = Matrix.add(moved, moved.transpose()).div(2);
+  const mobility = ml.Matrix.add(moved, moved.transpose()).div(2);
   const last = mobility.rows - 1;
   const [linear, angular] = [
     mobility.subMatrix(0, dim - 1, 0, dim - 1),
@@ -170,7 +171,7 @@ export function hydrodynamicProperties(options: HydrodynamicOptions): Hydrodynam
         : { values: [meanAngular], axes: [[0, 0, 1]] },
     ...(kT !== undefined && {
       diffusion: {
-        tensor: Matrix.mul(mobility, kT),
+        tensor: ml.Matrix.mul(mobility, kT),
         translational: kT * meanLinear,
         rotational: kT * meanAngular,
       },

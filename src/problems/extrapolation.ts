@@ -1,4 +1,5 @@
-import { Matrix } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
+import { ml } from '../linalg/ml.js';
 
 /** The relative size of a change. */
 export type Distance = (coarse: Matrix, fine: Matrix) => number;
@@ -49,7 +50,7 @@ function richardson(
   // Far from convergence, extrapolating could cost a mobility its definiteness.
   const step = errorEstimate < 0.2 ? remaining(low) : 0;
   return {
-    values: Matrix.sub(fine.values, middle.values).mul(step).add(fine.values),
+    values: ml.Matrix.sub(fine.values, middle.values).mul(step).add(fine.values),
     errorEstimate,
     order: low,
   };

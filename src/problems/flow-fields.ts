@@ -5,11 +5,14 @@ import type { AmbientFlow } from '../fluid/ambient-flow.js';
 import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
 import type { Viscosity } from '../fluid/viscosity.js';
 import { rigidVelocity } from '../geometry/pose.js';
+import { sumOf } from '../linalg/vector.js';
 import { meetingShifts } from '../solid/placement.js';
 
 export interface FieldData {
   readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
+  /** The true fluid, if it is at hand. */
+  readonly region?: FluidRegion;
   readonly viscosity: Viscosity;
   /** The nodal `velocity` is what is added to this. */
   readonly ambient: AmbientFlow | undefined;
@@ -62,10 +65,12 @@ export class FlowFields {
     this.balancingForce = data.balancingForce;
     this.multipliers = data.multipliers;
     this.pressureIsRelative = data.pressureIsRelative;
-    this.region = new FluidRegion(
-      data.space,
-      data.bodies.map(({ solid }) => solid),
-    );
+    this.region =
+      data.region ??
+      new FluidRegion(
+        data.space,
+        data.bodies.map(({ solid }) => solid),
+      );
     for (const [body, { solid }] of data.bodies.entries()) {
       for (const cell of solid.cells)
         this.bodiesOfCell.set(cell, [...(this.bodiesOfCell.get(cell) ?? []), body]);
@@ -127,8 +132,7 @@ export class FlowFields {
   private removeMeanPressure(): void {
     const { pressure } = this;
     const volumes = this.region.pressureVolumes();
-    const volume = volumes.reduce((sum, part) => sum + part);
-    const integral = volumes.reduce((sum, part, node) => sum + part * pressure[node], 0);
-    for (let node = 0; node < pressure.length; node++) pressure[node] -= integral / volume;
+    const mean = sumOf(volumes.map((part, node) => part * pressure[node])) / sumOf(volumes);
+    for (let node = 0; node < pressure.length; node++) pressure[node] -= mean;
   }
 }

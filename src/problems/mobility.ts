@@ -1,9 +1,9 @@
-import { inverse, Matrix } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
 import { rigidModeCount } from '../geometry/pose.js';
-import { GeometryError } from '../support/errors.js';
+import { ml } from '../linalg/ml.js';
 import { checkOptions } from '../support/validate.js';
 import { type MobilityOptions, type MobilityReport, REFINEMENT_OPTIONS, Refinement } from './refinement.js';
-import { unitResponses } from './unit-responses.js';
+import { lockedBody, unitResponses } from './unit-responses.js';
 
 /** Rows and columns run over the bodies; for each, translations and then rotations about its `position`. */
 export interface MobilityResult {
@@ -18,22 +18,17 @@ export interface MobilityResult {
 
 /** The inverse of a matrix with a positive diagonal, scaled first so that the units of its rows do not matter. */
 function scaledInverse(matrix: Matrix): Matrix {
-  if (!matrix.diag().every((entry) => entry > 0)) {
-    throw new GeometryError(
-      'unresolved-body',
-      'The cells are too large to let a body move between the walls. Use smaller cells around it.',
-    );
-  }
+  if (!matrix.diag().every((entry) => entry > 0)) throw lockedBody();
   const scales = matrix.diag().map((entry) => 1 / Math.sqrt(entry));
   const rescale = (square: Matrix): Matrix => square.mulRowVector(scales).mulColumnVector(scales);
-  return rescale(inverse(rescale(matrix.clone())));
+  return rescale(ml.inverse(rescale(matrix.clone())));
 }
 
 /** The largest |ΔA_ij| / √(A_ii A_jj), over both the mobility and the resistance. */
 export function mobilityDistance(coarse: Matrix, fine: Matrix): number {
   const scaled = (first: Matrix, second: Matrix): number => {
     const scales = second.diag().map(Math.sqrt);
-    return Matrix.sub(first, second).divRowVector(scales).divColumnVector(scales).abs().max();
+    return ml.Matrix.sub(first, second).divRowVector(scales).divColumnVector(scales).abs().max();
   };
   return Math.max(scaled(coarse, fine), scaled(scaledInverse(coarse), scaledInverse(fine)));
 }

@@ -1,9 +1,10 @@
-import { Matrix } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
 import { AmbientFlow, type AmbientOptions } from '../fluid/ambient-flow.js';
 import { boundsOf, diameterOf, measureFacets } from '../geometry/facets.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
+import { ml } from '../linalg/ml.js';
 import { FullyImplicitSolver } from '../methods/fully-implicit.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { checkOptions, checkVector } from '../support/validate.js';
@@ -54,7 +55,7 @@ async function product(
   const modes = rigidModeCount(dim);
   const entries = checkVector(
     `${given} (${modes} for each body)`,
-    vector instanceof Matrix && vector.isVector()
+    vector instanceof ml.Matrix && vector.isVector()
       ? vector.to1DArray()
       : (vector ?? Array(modes * statement.states.length).fill(0)),
     modes * statement.states.length,
@@ -65,7 +66,7 @@ async function product(
       ? { ...state, load: own, prescribed: own.map(() => undefined) }
       : { ...state, load: own.map(() => 0), prescribed: own };
   });
-  const scales = new Matrix(
+  const scales = new ml.Matrix(
     states.map((state) => velocityScales(state, dim, viscosity.at(state.position, 0))),
   );
   const ambient = options.ambient === undefined ? undefined : new AmbientFlow(options.ambient, dim);
@@ -74,11 +75,11 @@ async function product(
   let driving = scales.getColumn(modes - 1).reduce((most, radius) => Math.max(most, straining * radius), 0);
   const sought = given === 'loads' ? 0 : modes;
   const soughtPart = (values: Matrix): number =>
-    Matrix.mul(values, scales)
+    ml.Matrix.mul(values, scales)
       .abs()
       .subMatrix(0, states.length - 1, sought, sought + modes - 1)
       .max();
-  const wholePart = (values: Matrix): number => Matrix.mul(values, scales).abs().max();
+  const wholePart = (values: Matrix): number => ml.Matrix.mul(values, scales).abs().max();
   const carriedBy = states.map(({ position }) => ambient?.motionAt(position) ?? Array<number>(modes).fill(0));
 
   const { values, errorEstimate, report } = await refinement.run({
@@ -86,7 +87,7 @@ async function product(
     distance: (coarse, fine) =>
       Math.max(
         ...[soughtPart, wholePart].map(
-          (part) => part(Matrix.sub(coarse, fine)) / (Math.max(part(fine), driving) || 1),
+          (part) => part(ml.Matrix.sub(coarse, fine)) / (Math.max(part(fine), driving) || 1),
         ),
       ),
     solve: (space) =>
@@ -116,7 +117,7 @@ async function product(
             ...stresslet.flat(),
           ],
         );
-        return { values: new Matrix(rows), unknowns: system.size, solves: [solve], warnings };
+        return { values: new ml.Matrix(rows), unknowns: system.size, solves: [solve], warnings };
       }),
   });
   const rows = values.to2DArray();

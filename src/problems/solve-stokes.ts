@@ -1,4 +1,4 @@
-import { multiplierCount } from '../coupling/immersed-body.js';
+import { displacesPressure, multiplierCount } from '../coupling/immersed-body.js';
 import { nodeCoordinates } from '../fem/forms.js';
 import { isOpen } from '../fluid/boundary-terms.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
@@ -10,7 +10,7 @@ import { FlowFields } from './flow-fields.js';
 import { Monitor } from './progress.js';
 import { solverSettings, startThreads } from './solver-options.js';
 import { checkProblem } from './stokes-problem.js';
-import { imbalance, NOTABLE_SHARE, STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
+import { NOTABLE_SHARE, netForce, STOKES_OPTIONS, type StokesOptions, setUpStokes } from './stokes-setup.js';
 
 /** Solves −div σ = f, div u = 0, with σ = −pI + 2μD(u), around any number of rigid bodies. */
 export async function solveStokes(options: StokesOptions): Promise<Flow> {
@@ -26,7 +26,7 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     const { system, load, solution, background, ambient, warnings } = setup;
     const { layout } = system;
     const { space, bodies, boundaries, viscosity } = system.problem;
-    const unbalanced = space.periods.some(Boolean) ? imbalance(system, load) : [];
+    const unbalanced = space.periods.some(Boolean) ? netForce(system, load) : [];
     const solver = new FullyImplicitSolver(workspace, system, settings);
     const { balancingForce, ...report } = await solver.solve(
       load,
@@ -35,7 +35,7 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     );
     if (
       balancingForce.some(
-        (added, axis) => added !== 0 && !options.ambient && unbalanced[axis] > NOTABLE_SHARE,
+        (added, axis) => added !== 0 && !options.ambient && unbalanced[axis].share > NOTABLE_SHARE,
       )
     ) {
       warnings.push(
@@ -49,6 +49,7 @@ export async function solveStokes(options: StokesOptions): Promise<Flow> {
     const fields = new FlowFields({
       space,
       bodies,
+      region: bodies.every(displacesPressure) ? system.region : undefined,
       velocity: solution.slice(0, layout.pressure),
       pressure: solution
         .subarray(layout.pressure, layout.multiplier)

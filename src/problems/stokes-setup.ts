@@ -10,6 +10,7 @@ import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import { linearModeCount, rigidModeCount } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
 import { SparseMatrix } from '../linalg/sparse.js';
+import { sumOf, sumOfSizes } from '../linalg/vector.js';
 import { checkHeld } from '../methods/null-modes.js';
 import { StokesSystem } from '../methods/stokes-system.js';
 import { InputError } from '../support/errors.js';
@@ -55,18 +56,12 @@ export interface StokesSetup {
   readonly warnings: string[];
 }
 
-/** The net force along each axis, for a velocity vector of loads. */
-function netForce({ problem }: StokesSystem, load: Float64Array): number[] {
+/** The net force along each axis, for a velocity vector of loads, and its share of all the force applied. */
+export function netForce({ problem }: StokesSystem, load: Float64Array): { net: number; share: number }[] {
   const { periods, velocityCount } = problem.space;
-  return periods.map((_, axis) =>
-    load.subarray(axis * velocityCount, (axis + 1) * velocityCount).reduce((sum, entry) => sum + entry, 0),
-  );
-}
-
-/** The net force on the fluid along each axis, as a share of all the force applied. */
-export function imbalance(system: StokesSystem, load: Float64Array): number[] {
-  const total = load.subarray(0, system.layout.pressure).reduce((sum, entry) => sum + Math.abs(entry), 0);
-  return netForce(system, load).map((net) => Math.abs(net) / (total || 1));
+  const parts = periods.map((_, axis) => load.subarray(axis * velocityCount, (axis + 1) * velocityCount));
+  const total = parts.reduce((sum, part) => sum + sumOfSizes(part), 0);
+  return parts.map(sumOf).map((net) => ({ net, share: Math.abs(net) / (total || 1) }));
 }
 
 /**
@@ -81,9 +76,9 @@ function addForce(
 ): number[] {
   const { space } = system.problem;
   const volume = addVolumeLoad(system.region, force, load);
-  const shares = imbalance(system, load);
-  const gradient = netForce(system, load).map((net, axis) =>
-    hydrostatic && space.periods[axis] === 0 && shares[axis] > 1e-9 && Math.max(...shares) > 0.1
+  const forces = netForce(system, load);
+  const gradient = forces.map(({ net, share }, axis) =>
+    hydrostatic && space.periods[axis] === 0 && share > 1e-9 && forces.some((other) => other.share > 0.1)
       ? net / volume
       : 0,
   );

@@ -1,10 +1,10 @@
-import { Matrix, solve } from 'ml-matrix';
 import { CUT_POINTS } from '../coupling/body-cut.js';
 import type { ImmersedBody } from '../coupling/immersed-body.js';
 import { CellValues } from '../fem/cell-values.js';
 import { pressureNodesOf } from '../fem/space.js';
 import { meanViscosity } from '../fluid/viscosity.js';
 import { measureFacets } from '../geometry/facets.js';
+import { ml } from '../linalg/ml.js';
 import type { Csr } from '../linalg/sparse.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { FlowFields } from './flow-fields.js';
@@ -33,7 +33,7 @@ function interiorPressure(
     1,
     ...min.map((low, axis) => (point[axis] - low) / (max[axis] - low)),
   ];
-  const [normal, rhs] = [Matrix.zeros(dim + 1, dim + 1), Matrix.zeros(dim + 1, 1)];
+  const [normal, rhs] = [ml.Matrix.zeros(dim + 1, dim + 1), ml.Matrix.zeros(dim + 1, 1)];
   for (const [index, cell] of solid.cells.entries()) {
     values.moveTo(cell);
     const weights = index < solid.cutCount ? solid.weights.subarray(index * count) : values.weights;
@@ -51,7 +51,7 @@ function interiorPressure(
       }
     }
   }
-  const fit = solve(normal, rhs).to1DArray();
+  const fit = ml.solve(normal, rhs).to1DArray();
   return (point) => terms(point).reduce((sum, term, i) => sum + term * fit[i], 0);
 }
 

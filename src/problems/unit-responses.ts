@@ -1,15 +1,23 @@
-import { Matrix } from 'ml-matrix';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { conditionedBoundaries } from '../fluid/boundary-conditions.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
+import { ml } from '../linalg/ml.js';
 import { clear, dot } from '../linalg/vector.js';
 import { FullyImplicitSolver, type SolveReport } from '../methods/fully-implicit.js';
 import { StokesSystem } from '../methods/stokes-system.js';
+import { GeometryError } from '../support/errors.js';
 import { wallReflection } from './far-walls.js';
 import type { Refinement, Run } from './refinement.js';
 import { immerseBodies } from './stokes-problem.js';
+
+export function lockedBody(): GeometryError {
+  return new GeometryError(
+    'unresolved-body',
+    'The cells are too large to let a body move between the walls. Use smaller cells around it.',
+  );
+}
 
 /**
  * The mobility on one mesh, from one solve for each unit load b_j. With x_j its approximate solution, entry (i, j) is taken as
@@ -51,7 +59,7 @@ export async function unitResponses(
 
     const modes = rigidModeCount(space.dim);
     const carried = reflected ? wallReflection(system) : undefined;
-    const mobility = new Matrix(count, count);
+    const mobility = new ml.Matrix(count, count);
     let reflection = 0;
     for (let column = 0; column < count; column++) {
       setLoad(column);
@@ -65,6 +73,9 @@ export async function unitResponses(
         mobility.set(row, column, solutions[column][layout.motion + row] + dot(solution, residual));
       }
     }
+    // Where the mesh leaves a body no way to move, its mobility is zero but for rounding.
+    if (mobility.diag().some((entry, mode) => !(entry * solver.stiffnessOf(layout.motion + mode) > 1e-13)))
+      throw lockedBody();
     const isTranslation = (row: number, column: number): boolean =>
       row % modes === column % modes && row % modes < space.dim;
     mobility.apply(

@@ -11,7 +11,8 @@ import { velocityConstraints } from '../../src/fluid/velocity-constraints.js';
 import { viscosityOf } from '../../src/fluid/viscosity.js';
 import { measureFacets } from '../../src/geometry/facets.js';
 import { withWorkspace } from '../../src/kernels/arena.js';
-import { diagonalOf, SparseMatrix } from '../../src/linalg/sparse.js';
+import { assembleBlocks } from '../../src/linalg/row-assembly.js';
+import { diagonalOf } from '../../src/linalg/sparse.js';
 import { clearEntries, dot } from '../../src/linalg/vector.js';
 import { StokesSystem } from '../../src/methods/stokes-system.js';
 import { rigidState } from '../../src/solid/rigid-body.js';
@@ -115,8 +116,7 @@ describe.each([2, 3])('in %iD', (dim) => {
       const local = workspace.float64(unknowns.length);
       patch.addProduct(workspace.float64(Array.from(unknowns, (unknown) => x[unknown])), local);
       const whole = applied(workspace, system, x);
-      const { rowCount } = patch.scalarMatrix;
-      const inner = (_, at) => at % patch.nodes.length < rowCount;
+      const inner = (_, at) => at % patch.nodes.length < patch.innerCount;
       expect(
         largestDifference(
           local.filter(inner),
@@ -165,7 +165,11 @@ describe.each([2, 3])('in %iD', (dim) => {
       withWorkspace((workspace) => {
         const { region, problem } = systemOf(workspace, dim, { withBody: false });
         const count = problem.space.pressureCount;
-        const lower = new SparseMatrix(workspace, pressureMass(region, problem.viscosity));
+        const lower = assembleBlocks(
+          workspace,
+          { rowCount: count, lower: true },
+          pressureMass(region, problem.viscosity),
+        );
         const x = workspace.float64(randomArray(components * count, 5));
         const diagonal = diagonalOf(lower);
         const product = workspace.float64(x.map((value, at) => -value * diagonal[at % count]));
@@ -174,7 +178,10 @@ describe.each([2, 3])('in %iD', (dim) => {
           lower.addTransposedProduct(1, x.subarray(start), product.subarray(start));
         }
         expect(
-          largestDifference(applied(workspace, incompleteCholesky(workspace, lower, components), product), x),
+          largestDifference(
+            applied(workspace, incompleteCholesky(workspace, lower, { components }), product),
+            x,
+          ),
         ).toBeLessThan(1e-12);
       });
     },

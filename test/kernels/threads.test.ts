@@ -1,7 +1,7 @@
 import { box, boxMesh, rigidBody, solveStokes, sphere } from 'immersa';
 import { nodalValues } from 'immersa/fem';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { vacantBytes, withWorkspace } from '../../src/kernels/arena.js';
+import { vacantBytes, Workspace, withWorkspace } from '../../src/kernels/arena.js';
 import { ColouredRuns } from '../../src/kernels/colouring.js';
 import { allowThreads, readyThreads, share } from '../../src/kernels/threads.js';
 import { randomArray } from '../random.js';
@@ -28,7 +28,9 @@ test('helpers do their share, also past the length of their queue and in memory 
 test('runs that go on at once share no node, and together cover every item', async () => {
   await allowThreads(3);
   const [count, each] = [5000, 10];
-  const nodes = Int32Array.from(randomArray(count * each, 1), (value, at) => at / each + 300 * (1 + value));
+  const nodes = new Workspace().int32(
+    randomArray(count * each, 1).map((value, at) => at / each + 300 * (1 + value)),
+  );
   const [visits, owners] = [new Int32Array(count), new Map()];
   let last = 0;
   new ColouredRuns(nodes, count, 6000).share(1e6, (_kernels, start, end, thread) => {

@@ -3,6 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { withWorkspace } from '../../src/kernels/arena.js';
 import { KroneckerSum } from '../../src/linalg/kronecker.js';
+import { assembleBlocks, denseBlocks, detached } from '../../src/linalg/row-assembly.js';
 import { SparseMatrix } from '../../src/linalg/sparse.js';
 import { SparseBuilder } from '../../src/linalg/sparse-builder.js';
 import { largestDifference, randomArray, randomStream } from '../random.js';
@@ -46,12 +47,16 @@ test('sparse products equal dense ones', () => {
 });
 
 test('the lower triangle of a block skips indices past the matrix and sums repeated ones', () => {
-  const builder = new SparseBuilder(2, 2);
-  builder.addLowerTriangle(
-    [1, 5, 0, 1],
-    Array.from({ length: 16 }, (_, at) => at),
+  const indices = Int32Array.of(1, 5, 0, 1);
+  const block = denseBlocks(
+    1,
+    indices,
+    indices,
+    Float64Array.from({ length: 16 }, (_, at) => at),
   );
-  const { rowStarts, columns, values } = builder.build();
+  const { rowStarts, columns, values } = withWorkspace((workspace) =>
+    detached(assembleBlocks(workspace, { rowCount: 2, lower: true }, [block])),
+  );
   expect([[...rowStarts], [...columns], [...values]]).toEqual([
     [0, 1, 3],
     [0, 0, 1],

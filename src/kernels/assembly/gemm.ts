@@ -1,11 +1,8 @@
+import { mulAddOf } from './simd';
+
 // Dense kernels in either precision. A tile is four rows of two vectors: 4 doubles or 8 singles wide.
 
 const TILE_BYTES: usize = 32;
-
-// @inline
-function mulAdd<T>(a: v128, b: v128, c: v128): v128 {
-  return v128.add<T>(v128.mul<T>(a, b), c);
-}
 
 /** Stores a row of a tile, of which only `bytes` may be wanted. */
 // @inline
@@ -61,17 +58,17 @@ function multiplyMatrices<T>(
         const left = v128.load(packed);
         const right = v128.load(packed, 16);
         let factor = v128.load_splat<T>(a0 + at);
-        left0 = mulAdd<T>(factor, left, left0);
-        right0 = mulAdd<T>(factor, right, right0);
+        left0 = mulAddOf<T>(factor, left, left0);
+        right0 = mulAddOf<T>(factor, right, right0);
         factor = v128.load_splat<T>(a1 + at);
-        left1 = mulAdd<T>(factor, left, left1);
-        right1 = mulAdd<T>(factor, right, right1);
+        left1 = mulAddOf<T>(factor, left, left1);
+        right1 = mulAddOf<T>(factor, right, right1);
         factor = v128.load_splat<T>(a2 + at);
-        left2 = mulAdd<T>(factor, left, left2);
-        right2 = mulAdd<T>(factor, right, right2);
+        left2 = mulAddOf<T>(factor, left, left2);
+        right2 = mulAddOf<T>(factor, right, right2);
         factor = v128.load_splat<T>(a3 + at);
-        left3 = mulAdd<T>(factor, left, left3);
-        right3 = mulAdd<T>(factor, right, right3);
+        left3 = mulAddOf<T>(factor, left, left3);
+        right3 = mulAddOf<T>(factor, right, right3);
       }
       storeRow(c + column + row * rowBytes, rowBytes - column, left0, right0);
       storeRow(c + column + row1 * rowBytes, rowBytes - column, left1, right1);
@@ -179,4 +176,33 @@ export function divideBySumsSingle(
   matrix: usize,
 ): void {
   divideEntries<f32>(rows, columns, rowValues, columnValues, shift, least, matrix);
+}
+
+// @inline
+function foldRows<T>(rows: usize, stride: usize, bytes: usize, matrix: usize): void {
+  for (
+    let upper = matrix, lower = matrix + (rows - 1) * stride;
+    upper < lower;
+    upper += stride, lower -= stride
+  ) {
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) {
+      const first = v128.load(upper + at);
+      const second = v128.load(lower + at);
+      v128.store(upper + at, v128.add<T>(first, second));
+      v128.store(lower + at, v128.sub<T>(first, second));
+    }
+    for (; at < bytes; at += sizeof<T>()) {
+      const first = load<T>(upper + at);
+      const second = load<T>(lower + at);
+      store<T>(upper + at, add<T>(first, second));
+      store<T>(lower + at, sub<T>(first, second));
+    }
+  }
+}
+
+/** Replaces each row of the upper half, and its mirror image in the lower, by their sum and their difference. */
+export function fold(single: bool, rows: usize, stride: usize, bytes: usize, matrix: usize): void {
+  if (single) foldRows<f32>(rows, stride, bytes, matrix);
+  else foldRows<f64>(rows, stride, bytes, matrix);
 }

@@ -2,16 +2,27 @@
 export { axpy4, dot4, keep } from './basis';
 export { boxCells, boxCutCells, boxGhostFaces } from './box-viscous';
 export { choleskyFactor, choleskySolve } from './cholesky';
-export { divideBySums, divideBySumsSingle, gemm, gemmSingle, weightedProducts } from './gemm';
+export { claimColour } from './colours';
+export { contract } from './contraction';
+export { diagonalise, divideByFactor, tridiagonalise } from './eigen';
+export { divideBySums, divideBySumsSingle, fold, gemm, gemmSingle, weightedProducts } from './gemm';
 export { addTransposed, combineLines, transpose } from './lines';
 export { meshCells } from './mesh-cells';
-export { addSimplexSeries } from './moments';
-export { deinterleave, interleave, relaxBackward, relaxFromZero, sparseAddThree } from './relaxation';
+export { addSimplexSeries, seriesToMoments } from './moments';
+export {
+  deinterleave,
+  interleave,
+  relaxBackward,
+  relaxFromZero,
+  sparseCholeskySolveThree,
+  sparseSubtractThree,
+} from './relaxation';
+export { accumulate, blockRows, findPlaces, productRows } from './row-sums';
+export { addSingleLayer } from './single-layer';
 export {
   sparseAdd,
   sparseCholeskyFactor,
   sparseCholeskySolve,
-  sparseCholeskySolveThree,
   sparseTransposeAdd,
 } from './sparse';
 export {
@@ -21,9 +32,9 @@ export {
   copy,
   gather,
   multiply,
-  rotate,
   scatterAdd,
   storeDot,
+  takeRoots,
   toDouble,
   toSingle,
 } from './vector';

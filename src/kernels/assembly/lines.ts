@@ -1,9 +1,59 @@
-import { addTo, mulAdd, offsetAt } from './simd';
+import { addTo, mul, mulAdd } from './simd';
+
+/** Stores Σ values[k] times the `pairs` of doubles at `offsets[k]` in the source. `pairs` is 1, 4 or 8. */
+// @inline
+function combinePairs(
+  pairs: usize,
+  offsets: usize,
+  end: usize,
+  values: usize,
+  source: usize,
+  target: usize,
+): void {
+  let factor = v128.load64_splat(values);
+  let from = source + load<usize>(offsets);
+  let a = mul(factor, v128.load(from));
+  let b = pairs > 1 ? mul(factor, v128.load(from, 16)) : a;
+  let c = pairs > 1 ? mul(factor, v128.load(from, 32)) : a;
+  let d = pairs > 1 ? mul(factor, v128.load(from, 48)) : a;
+  let e = pairs > 4 ? mul(factor, v128.load(from, 64)) : a;
+  let f = pairs > 4 ? mul(factor, v128.load(from, 80)) : a;
+  let g = pairs > 4 ? mul(factor, v128.load(from, 96)) : a;
+  let h = pairs > 4 ? mul(factor, v128.load(from, 112)) : a;
+  for (let offset = offsets + 4, value = values + 8; offset < end; offset += 4, value += 8) {
+    factor = v128.load64_splat(value);
+    from = source + load<usize>(offset);
+    a = mulAdd(factor, v128.load(from), a);
+    if (pairs > 1) {
+      b = mulAdd(factor, v128.load(from, 16), b);
+      c = mulAdd(factor, v128.load(from, 32), c);
+      d = mulAdd(factor, v128.load(from, 48), d);
+    }
+    if (pairs > 4) {
+      e = mulAdd(factor, v128.load(from, 64), e);
+      f = mulAdd(factor, v128.load(from, 80), f);
+      g = mulAdd(factor, v128.load(from, 96), g);
+      h = mulAdd(factor, v128.load(from, 112), h);
+    }
+  }
+  v128.store(target, a);
+  if (pairs > 1) {
+    v128.store(target, b, 16);
+    v128.store(target, c, 32);
+    v128.store(target, d, 48);
+  }
+  if (pairs > 4) {
+    v128.store(target, e, 64);
+    v128.store(target, f, 80);
+    v128.store(target, g, 96);
+    v128.store(target, h, 112);
+  }
+}
 
 /**
- * A sparse matrix times a dense one: line i of the target is Σ values[k] times the line that starts
- * `offsets[k]` doubles into the source. Lines are worked on in steps of eight doubles, so up to seven
- * are read past each source line and written past the last target line.
+ * A sparse matrix with no empty row, times a dense one: line i of the target is Σ values[k] times the line that starts
+ * `offsets[k]` bytes into the source. Up to five doubles are read past each source line and written past the last
+ * target line.
  */
 export function combineLines(
   lines: usize,
@@ -17,26 +67,17 @@ export function combineLines(
   const bytes = length << 3;
   for (let line: usize = 0; line < lines; line++) {
     const begin = load<usize>(starts + (line << 2));
-    const end = load<usize>(starts + (line << 2), 4);
-    for (let at: usize = 0; at < bytes; at += 64) {
-      let first = f64x2.splat(0);
-      let second = first;
-      let third = first;
-      let fourth = first;
-      for (let entry = begin; entry < end; entry++) {
-        const factor = v128.load64_splat(values + (entry << 3));
-        const from = source + at + offsetAt(offsets + (entry << 2));
-        first = mulAdd(factor, v128.load(from), first);
-        second = mulAdd(factor, v128.load(from, 16), second);
-        third = mulAdd(factor, v128.load(from, 32), third);
-        fourth = mulAdd(factor, v128.load(from, 48), fourth);
-      }
-      const to = target + line * bytes + at;
-      v128.store(to, first);
-      v128.store(to, second, 16);
-      v128.store(to, third, 32);
-      v128.store(to, fourth, 48);
+    const first = offsets + (begin << 2);
+    const end = offsets + (load<usize>(starts + (line << 2), 4) << 2);
+    const factors = values + (begin << 3);
+    const to = target + line * bytes;
+    let at: usize = 0;
+    for (; at + 80 < bytes; at += 128) combinePairs(8, first, end, factors, source + at, to + at);
+    if (at + 16 < bytes) {
+      combinePairs(4, first, end, factors, source + at, to + at);
+      at += 64;
     }
+    if (at < bytes) combinePairs(1, first, end, factors, source + at, to + at);
   }
 }
 

@@ -1,6 +1,6 @@
 import { gemm } from './gemm';
 import { add, addTo, mul, mulAdd, offsetAt, sub } from './simd';
-import { slopesAtCorners, testSlopes, weighCorners } from './tetrahedra';
+import { slopesAtCorners, testPressures, testSlopes, weighCorners } from './tetrahedra';
 import { clear } from './vector';
 
 // The Stokes operator on cells of any shape, by quadrature. Cells are worked on sixteen at a time, with the cell
@@ -14,7 +14,14 @@ import { clear } from './vector';
 
 const LANE_BYTES: usize = 128;
 
+/** The doubles at two addresses, as a pair. */
+// @inline
+function pairAt(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first), 1);
+}
+
 /** Copies the values at `nodes` into `count` rows of `dim` lanes-wide blocks, one block for each component. */
+// @inline
 function gatherNodes(
   dim: usize,
   count: usize,
@@ -23,18 +30,24 @@ function gatherNodes(
   componentBytes: usize,
   rows: usize,
 ): void {
-  for (let node: usize = 0; node < count; node++) {
-    const row = rows + node * dim * LANE_BYTES;
-    const indices = nodes + node * (LANE_BYTES >> 1);
-    for (let lane: usize = 0; lane < LANE_BYTES; lane += 8) {
-      const source = x + offsetAt(indices + (lane >> 1));
-      store<f64>(row + lane, load<f64>(source));
-      if (dim > 1) store<f64>(row + lane, load<f64>(source + componentBytes), LANE_BYTES);
-      if (dim > 2) store<f64>(row + lane, load<f64>(source + 2 * componentBytes), 2 * LANE_BYTES);
+  for (
+    let row = rows, index = nodes;
+    index < nodes + count * (LANE_BYTES >> 1);
+    row += (dim - 1) * LANE_BYTES
+  ) {
+    const end = row + LANE_BYTES;
+    for (; row < end; row += 16, index += 8) {
+      const first = x + offsetAt(index);
+      const second = x + offsetAt(index + 4);
+      v128.store(row, pairAt(first, second));
+      if (dim > 1) v128.store(row, pairAt(first + componentBytes, second + componentBytes), LANE_BYTES);
+      if (dim > 2)
+        v128.store(row, pairAt(first + 2 * componentBytes, second + 2 * componentBytes), 2 * LANE_BYTES);
     }
   }
 }
 
+// @inline
 function scatterNodes(
   dim: usize,
   count: usize,
@@ -43,14 +56,17 @@ function scatterNodes(
   componentBytes: usize,
   rows: usize,
 ): void {
-  for (let node: usize = 0; node < count; node++) {
-    const row = rows + node * dim * LANE_BYTES;
-    const indices = nodes + node * (LANE_BYTES >> 1);
-    for (let lane: usize = 0; lane < LANE_BYTES; lane += 8) {
-      const target = y + offsetAt(indices + (lane >> 1));
-      addTo(target, load<f64>(row + lane));
-      if (dim > 1) addTo(target + componentBytes, load<f64>(row + lane, LANE_BYTES));
-      if (dim > 2) addTo(target + 2 * componentBytes, load<f64>(row + lane, 2 * LANE_BYTES));
+  for (
+    let row = rows, index = nodes;
+    index < nodes + count * (LANE_BYTES >> 1);
+    row += (dim - 1) * LANE_BYTES
+  ) {
+    const end = row + LANE_BYTES;
+    for (; row < end; row += 8, index += 4) {
+      const target = y + offsetAt(index);
+      addTo(target, load<f64>(row));
+      if (dim > 1) addTo(target + componentBytes, load<f64>(row, LANE_BYTES));
+      if (dim > 2) addTo(target + 2 * componentBytes, load<f64>(row, 2 * LANE_BYTES));
     }
   }
 }
@@ -170,7 +186,8 @@ export function meshCells(
     const cellNodes = velocityNodes + batch * nodes * (LANE_BYTES >> 1);
     const cellCorners = pressureNodes + batch * corners * (LANE_BYTES >> 1);
     if (u) {
-      gatherNodes(dim, nodes, cellNodes, u, componentBytes, velocities);
+      if (dim === 3) gatherNodes(3, nodes, cellNodes, u, componentBytes, velocities);
+      else gatherNodes(2, nodes, cellNodes, u, componentBytes, velocities);
       if (atCorners) slopesAtCorners(velocities, gradients);
       else gemm(points * dim, dim * lanes, nodes, load<usize>(sizes, 16), velocities, gradients, panel);
     }
@@ -180,7 +197,7 @@ export function meshCells(
     } else {
       clear(points * lanes, pressures);
     }
-    for (let point: usize = 0; point < points; point++) {
+    for (let point: usize = 0; point < points && (u || !atCorners); point++) {
       const here = geometry + (batch * stored + min(point, stored - 1)) * pointBytes;
       const gradient = gradients + point * dim * dim * LANE_BYTES;
       const pressure = pressures + point * LANE_BYTES;
@@ -188,13 +205,16 @@ export function meshCells(
       else if (dim === 3) stressAtPoint(3, here, gradient, pressure);
       else stressAtPoint(2, here, gradient, pressure);
     }
-    if (atCorners) {
+    if (atCorners && !u) {
+      testPressures(geometry + batch * pointBytes, alpha, pressures, velocities);
+    } else if (atCorners) {
       weighCorners(9 * LANE_BYTES, gradients);
       testSlopes(gradients, velocities);
     } else {
       gemm(nodes, dim * lanes, points * dim, load<usize>(sizes, 20), gradients, velocities, panel);
     }
-    scatterNodes(dim, nodes, cellNodes, y, componentBytes, velocities);
+    if (dim === 3) scatterNodes(3, nodes, cellNodes, y, componentBytes, velocities);
+    else scatterNodes(2, nodes, cellNodes, y, componentBytes, velocities);
     if (u && p) {
       if (atCorners) weighCorners(LANE_BYTES, cornerPressures);
       else gemm(corners, lanes, points, load<usize>(sizes, 28), pressures, cornerPressures, panel);

@@ -50,3 +50,9 @@ export function addSimplexSeries(
     }
   }
 }
+
+/** moments[k] = factors[k] sums[4 k] */
+export function seriesToMoments(count: usize, factors: usize, sums: usize, moments: usize): void {
+  for (let at: usize = 0; at < count << 3; at += 8)
+    store<f64>(moments + at, load<f64>(factors + at) * load<f64>(sums + 4 * at));
+}

@@ -15,10 +15,16 @@ export function mul(a: v128, b: v128): v128 {
   return f64x2.mul(a, b);
 }
 
-/** a b + c */
+/** a b + c, for doubles or singles. The build for relaxed SIMD fuses it. */
+// @inline
+export function mulAddOf<T>(a: v128, b: v128, c: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return v128.relaxed_madd<T>(a, b, c);
+  return v128.add<T>(v128.mul<T>(a, b), c);
+}
+
 // @inline
 export function mulAdd(a: v128, b: v128, c: v128): v128 {
-  return f64x2.add(f64x2.mul(a, b), c);
+  return mulAddOf<f64>(a, b, c);
 }
 
 // @inline

@@ -1,4 +1,4 @@
-import { add, addTo, mul, mulAdd, offsetAt, sub, sumOfLanes } from './simd';
+import { add, addTo, mul, mulAdd, offsetAt, sumOfLanes } from './simd';
 
 // Matrices are in compressed rows: `starts` and `columns` hold 32-bit integers, `values` doubles.
 
@@ -52,12 +52,27 @@ export function sparseAdd(
   }
 }
 
-/** y += alpha Aᵀ x */
+/** The first of the entries from `begin` to `end` whose column is not below the given one. */
+// @inline
+function entryFrom(begin: usize, end: usize, columns: usize, column: usize): usize {
+  if (load<usize>(columns + ((end - 1) << 2)) < column) return end;
+  let low = begin;
+  for (let high = end; low < high && load<usize>(columns + (low << 2)) < column; ) {
+    const middle = (low + high) >> 1;
+    if (load<usize>(columns + (middle << 2)) < column) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** y += alpha Aᵀ x, in the entries from `first` up to `last`. */
 export function sparseTransposeAdd(
   rows: usize,
   starts: usize,
   columns: usize,
   values: usize,
+  first: usize,
+  last: usize,
   alpha: f64,
   x: usize,
   y: usize,
@@ -65,17 +80,28 @@ export function sparseTransposeAdd(
   for (let row: usize = 0; row < rows; row++) {
     const begin = load<usize>(starts + (row << 2));
     const end = load<usize>(starts + (row << 2), 4);
-    spreadRow(begin, end, columns, values, alpha * load<f64>(x + (row << 3)), y);
+    if (begin < end) {
+      const from = entryFrom(begin, end, columns, first);
+      spreadRow(
+        from,
+        entryFrom(begin, end, columns, last),
+        columns,
+        values,
+        alpha * load<f64>(x + (row << 3)),
+        y,
+      );
+    }
   }
 }
 
 /**
  * Cholesky's method without fill, on a lower triangle whose rows end with the diagonal. That is raised by the share
  * `shift`, and stored as a reciprocal. False if a pivot falls below the share `least` of its diagonal entry.
- * `work` holds a zero for each row.
+ * A zero there counts as 1. It works on the rows from `first` up to `end`, and `work` holds a zero for every row.
  */
 export function sparseCholeskyFactor(
-  rows: usize,
+  first: usize,
+  end: usize,
   starts: usize,
   columns: usize,
   values: usize,
@@ -83,10 +109,11 @@ export function sparseCholeskyFactor(
   least: f64,
   work: usize,
 ): bool {
-  for (let row: usize = 0; row < rows; row++) {
+  for (let row = first; row < end; row++) {
     const begin = load<usize>(starts + (row << 2));
     const last = load<usize>(starts + (row << 2), 4) - 1;
-    const diagonal = load<f64>(values + (last << 3));
+    const given = load<f64>(values + (last << 3));
+    const diagonal = given === 0 ? 1.0 : given;
     let pivot = (1 + shift) * diagonal;
     for (let entry = begin; entry < last; entry++) {
       const column = load<usize>(columns + (entry << 2));
@@ -126,43 +153,5 @@ export function sparseCholeskySolve(
     const value = load<f64>(x + (row << 3)) * load<f64>(values + (last << 3));
     store<f64>(x + (row << 3), value);
     spreadRow(begin, last, columns, values, -value, x);
-  }
-}
-
-/** The same for up to three right-hand sides in one pass over the factor. x holds four doubles for each row. */
-export function sparseCholeskySolveThree(
-  rows: usize,
-  starts: usize,
-  columns: usize,
-  values: usize,
-  x: usize,
-): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const last = load<usize>(starts + (row << 2), 4) - 1;
-    let pair = v128.load(x + (row << 5));
-    let third = v128.load(x + (row << 5), 16);
-    for (let entry = load<usize>(starts + (row << 2)); entry < last; entry++) {
-      const factor = v128.load64_splat(values + (entry << 3));
-      const known = x + (load<usize>(columns + (entry << 2)) << 5);
-      pair = sub(pair, mul(factor, v128.load(known)));
-      third = sub(third, mul(factor, v128.load(known, 16)));
-    }
-    const reciprocal = v128.load64_splat(values + (last << 3));
-    v128.store(x + (row << 5), mul(pair, reciprocal));
-    v128.store(x + (row << 5), mul(third, reciprocal), 16);
-  }
-  for (let row = rows; row-- > 0; ) {
-    const last = load<usize>(starts + (row << 2), 4) - 1;
-    const reciprocal = v128.load64_splat(values + (last << 3));
-    const pair = mul(v128.load(x + (row << 5)), reciprocal);
-    const third = mul(v128.load(x + (row << 5), 16), reciprocal);
-    v128.store(x + (row << 5), pair);
-    v128.store(x + (row << 5), third, 16);
-    for (let entry = load<usize>(starts + (row << 2)); entry < last; entry++) {
-      const factor = v128.load64_splat(values + (entry << 3));
-      const target = x + (load<usize>(columns + (entry << 2)) << 5);
-      v128.store(target, sub(v128.load(target), mul(factor, pair)));
-      v128.store(target, sub(v128.load(target, 16), mul(factor, third)), 16);
-    }
   }
 }

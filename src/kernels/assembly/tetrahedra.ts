@@ -1,4 +1,4 @@
-import { add, mul, sub } from './simd';
+import { add, mul, mulAdd, sub } from './simd';
 
 // On a straight tetrahedron the gradient of a quadratic is linear, so it is known by its values at the four corners,
 // where each takes only three nodes. With barycentric coordinates λ, ∂u/∂λ_b at corner a is 4 u_ab − u_b, or 3 u_a if
@@ -95,5 +95,42 @@ export function testSlopes(slopes: usize, values: usize): void {
     testEdge(from, to, 7, 0, 3);
     testEdge(from, to, 8, 1, 3);
     testEdge(from, to, 9, 2, 3);
+  }
+}
+
+/**
+ * −alpha ∫ p div v on straight tetrahedra, from a row of pressures for each corner. With m_a = ∫ p λ_a and g_a = ∇λ_a,
+ * ∫ p ∇φ is (4 m_a − Σ m) g_a for corner a, and 4 (m_a g_b + m_b g_a) for the edge ab.
+ */
+export function testPressures(geometry: usize, alpha: f64, pressures: usize, values: usize): void {
+  const block = ROW / 3;
+  for (let lane: usize = 0; lane < block; lane += 16) {
+    const scale = mul(f64x2.splat(-0.8 * alpha), v128.load(geometry + lane + 9 * block));
+    const p0 = mul(scale, v128.load(pressures + lane));
+    const p1 = mul(scale, v128.load(pressures + lane + block));
+    const p2 = mul(scale, v128.load(pressures + lane + 2 * block));
+    const p3 = mul(scale, v128.load(pressures + lane + 3 * block));
+    const sum = add(add(p0, p1), add(p2, p3));
+    const m0 = add(sum, p0);
+    const m1 = add(sum, p1);
+    const m2 = add(sum, p2);
+    const m3 = add(sum, p3);
+    const all = mul(f64x2.splat(1.25), sum);
+    for (let at = lane; at < ROW; at += block) {
+      const g1 = row(geometry + at, 0);
+      const g2 = row(geometry + at, 1);
+      const g3 = row(geometry + at, 2);
+      const g0 = f64x2.neg(add(add(g1, g2), g3));
+      v128.store(values + at, mul(sub(m0, all), g0));
+      v128.store(values + at + ROW, mul(sub(m1, all), g1));
+      v128.store(values + at + 2 * ROW, mul(sub(m2, all), g2));
+      v128.store(values + at + 3 * ROW, mul(sub(m3, all), g3));
+      v128.store(values + at + 4 * ROW, mulAdd(m0, g1, mul(m1, g0)));
+      v128.store(values + at + 5 * ROW, mulAdd(m1, g2, mul(m2, g1)));
+      v128.store(values + at + 6 * ROW, mulAdd(m2, g0, mul(m0, g2)));
+      v128.store(values + at + 7 * ROW, mulAdd(m0, g3, mul(m3, g0)));
+      v128.store(values + at + 8 * ROW, mulAdd(m1, g3, mul(m3, g1)));
+      v128.store(values + at + 9 * ROW, mulAdd(m2, g3, mul(m3, g2)));
+    }
   }
 }

@@ -120,3 +120,12 @@ export function toDouble(length: usize, alpha: f64, singles: usize, doubles: usi
   }
   if (i < length) store<f64>(doubles + (i << 3), alpha * f64(load<f32>(singles + (i << 2))));
 }
+
+/** Replaces x by its roots, and stores their reciprocals. */
+export function takeRoots(length: usize, x: usize, reciprocals: usize): void {
+  for (let at: usize = 0; at < length << 3; at += 8) {
+    const root = sqrt(load<f64>(x + at));
+    store<f64>(x + at, root);
+    store<f64>(reciprocals + at, 1 / root);
+  }
+}

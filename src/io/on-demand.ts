@@ -1,0 +1,32 @@
+import type { Mesh } from '../mesh/mesh.js';
+import type { Flow } from '../problems/flow.js';
+import type { ReadMeshOptions } from './read-mesh.js';
+import type { BodyPose } from './read-poses.js';
+
+// The readers and writers, and the parts of Node behind them, are loaded when they are first called.
+
+/**
+ * Reads an MSH, VTU, STL, OBJ or `.vertex` file of up to 256 MiB, given as a path or a `file:` URL. The cells are
+ * its elements of highest dimension, turned to have positive Jacobians or to face outward. A STEP file is meshed
+ * by the `gmsh` program, and so is a `.geo` file, which is a script that can run any command.
+ */
+export async function readMesh(path: string | URL, options: ReadMeshOptions = {}): Promise<Mesh> {
+  return (await import('./read-mesh.js')).readMesh(path, options);
+}
+
+/**
+ * Reads a `.clones` file of RigidMultiblobsWall, given as a path or a `file:` URL: the number of bodies, and then
+ * a position and a quaternion for each. As in that program, further columns and rows are ignored.
+ */
+export async function readPoses(path: string | URL): Promise<BodyPose[]> {
+  return (await import('./read-poses.js')).readPoses(path);
+}
+
+/**
+ * Writes a flow and its bodies as one compressed VTU file, for ParaView, VTK or meshio. Points carry `velocity`
+ * and `pressure`. Cells carry `fluidFraction`, `traction` and `body`, which is −1 for the fluid mesh and the index of the
+ * body for its facets. A file of that name is replaced only once the new one is complete.
+ */
+export async function writeVtu(path: string | URL, flow: Flow): Promise<void> {
+  return (await import('./write-vtu.js')).writeVtu(path, flow);
+}
