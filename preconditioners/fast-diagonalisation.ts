@@ -16,11 +16,12 @@ export type SeparableBlock = readonly {
   readonly fixedEnds: readonly boolean[];
 }[];
 
-/** `coefficient` times one separable block for each of some fields of the same degree. */
+/** `coefficient` times one separable block for each of some fields of the same degree, plus `mass` times their mass matrix. */
 export interface SeparableOperator {
   readonly grid: GridMesh;
   readonly degree: number;
   readonly coefficient: number;
+  readonly mass?: number;
   readonly blocks: readonly SeparableBlock[];
 }
 
@@ -79,7 +80,7 @@ function axisTransforms(
  */
 export function fastDiagonalisation(
   workspace: Workspace,
-  { grid, degree, coefficient, blocks }: SeparableOperator,
+  { grid, degree, coefficient, mass = 0, blocks }: SeparableOperator,
   precision: Precision,
 ): LinearOperator {
   const single = precision === 'single';
@@ -88,6 +89,7 @@ export function fastDiagonalisation(
   // Working on a box of unit length with a unit coefficient keeps every number within the range of single precision.
   const length = Math.max(...grid.axes.map((planes) => planes[planes.length - 1] - planes[0]));
   const unit = Math.sqrt(coefficient * length ** (grid.dim - 2));
+  const massShift = (mass / coefficient) * length ** 2;
   const matrices = new AxisMatrices({
     ...grid,
     axes: grid.axes.map((planes) => planes.map((x) => (x - planes[0]) / length)),
@@ -163,8 +165,8 @@ export function fastDiagonalisation(
         x.count,
         y.valuesAt + bytes * start,
         x.valuesAt,
-        shift,
-        1,
+        shift + massShift,
+        Math.min(1, massShift) || 1,
         field + bytes * start * x.count,
       );
     return [

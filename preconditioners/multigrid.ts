@@ -1,6 +1,5 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import { kernels } from '../src/kernels/module.js';
-import { share } from '../src/kernels/threads.js';
 import { Cholesky, packedIndex } from '../src/linalg/dense.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import { Interleaved, type Precision, storeIn, unitOf } from '../src/linalg/precision.js';
@@ -13,46 +12,10 @@ import {
   sparseTranspose,
 } from '../src/linalg/sparse-algebra.js';
 import { smoothedAggregation } from './aggregation.js';
+import { type Cycle, LevelMatrix } from './level-matrix.js';
 
 /** A level with no more unknowns than this is solved by a dense factor. */
 const COARSEST = 300;
-
-/**
- * Solves approximately for the vectors at two addresses, which have four numbers a row. It overwrites the solution,
- * and may overwrite the right-hand side.
- */
-type Cycle = (rhs: number, solution: number) => void;
-
-/** A matrix, times a factor, as the sweeps take it. */
-class LevelMatrix {
-  readonly arrays: [single: number, rows: number, starts: number, columns: number, values: number];
-  private readonly entries: number;
-
-  constructor(workspace: Workspace, precision: Precision, matrix: Csr, factor = 1) {
-    const [starts, columns] = [matrix.rowStarts, matrix.columns].map(
-      (indices) => workspace.int32(indices).byteOffset,
-    );
-    const values = storeIn(workspace, precision, matrix.values, factor);
-    this.arrays = [Number(precision === 'single'), matrix.rowCount, starts, columns, values];
-    this.entries = matrix.values.length;
-  }
-
-  /** y −= A x */
-  subtractProduct(x: number, y: number): void {
-    const [single, rows, starts, columns, values] = this.arrays;
-    share(rows, 2 * this.entries, (shared, start, end) =>
-      shared.sparseSubtractThree(
-        single,
-        end - start,
-        starts + 4 * start,
-        columns,
-        values,
-        x,
-        y + (single ? 16 : 32) * start,
-      ),
-    );
-  }
-}
 
 function directCycle(workspace: Workspace, { rowCount, rowStarts, columns, values }: Csr): Cycle {
   const factor = new Cholesky(workspace, rowCount);
@@ -144,6 +107,8 @@ function algebraicCycle(workspace: Workspace, matrix: Csr, repeated: boolean): C
 export interface MultigridOptions {
   /** It acts on each of up to three components of a vector. */
   readonly components?: number;
+  /** Without `finest`, whether to take two cycles. */
+  readonly repeated?: boolean;
   /** Onto the first coarse level, such as from the linear functions to the quadratic, and the precision above that. */
   readonly finest?: { readonly prolongation: Csr; readonly precision: Precision };
 }
@@ -155,13 +120,13 @@ export interface MultigridOptions {
 export function multigrid(
   workspace: Workspace,
   lower: Csr,
-  { components = 1, finest }: MultigridOptions = {},
+  { components = 1, repeated = false, finest }: MultigridOptions = {},
 ): LinearOperator {
   const precision = finest?.precision ?? 'double';
   const unit = precision === 'single' ? unitOf(diagonalOf(lower)) : 1;
   const cycle = finest
     ? twoLevelCycle(workspace, lower, finest.prolongation, precision, unit ** 2)
-    : algebraicCycle(workspace, mirrored(lower), false);
+    : algebraicCycle(workspace, mirrored(lower), repeated);
   const [rhs, solution] = [0, 1].map(() => new Interleaved(workspace, precision, lower.rowCount));
   return {
     size: components * lower.rowCount,

@@ -4,6 +4,7 @@ export { capsule, cuboid, disk, ellipse, ellipsoid, type Shape, sphere } from '.
 export { readMesh, readPoses, writeVtu } from './io/on-demand.js';
 export type { ReadMeshOptions } from './io/read-mesh.js';
 export type { BodyPose } from './io/read-poses.js';
+export { type SimulateOptions, simulate } from './io/simulate.js';
 export { boxMesh } from './mesh/box-mesh.js';
 export type { CellType } from './mesh/cell-types.js';
 export { type BoxMeshOptions, type GridMesh, type GridMeshOptions, gridMesh } from './mesh/grid.js';
@@ -36,14 +37,24 @@ export {
 } from './problems/products.js';
 export type { Progress } from './problems/progress.js';
 export type { MobilityOptions, MobilityReport } from './problems/refinement.js';
+export type { SimulationOptions } from './problems/simulation-options.js';
+export { type NavierStokesOptions, solveNavierStokes } from './problems/solve-navier-stokes.js';
 export { solveStokes } from './problems/solve-stokes.js';
 export type { SolverOptions } from './problems/solver-options.js';
+export type { Actuation, State } from './problems/state.js';
 export type { Report } from './problems/stokes-problem.js';
 export type { StokesOptions } from './problems/stokes-setup.js';
 export type { SurfaceTraction } from './problems/surface-traction.js';
 export type { PreconditionerContext } from './problems/users-preconditioner.js';
 export type { Coupling } from './solid/body-geometry.js';
-export { type Angular, type RigidBody, type RigidBodyOptions, rigidBody } from './solid/rigid-body.js';
+export type { Repulsion, Spring, Tether } from './solid/links.js';
+export {
+  type Angular,
+  type BodyState,
+  type RigidBody,
+  type RigidBodyOptions,
+  rigidBody,
+} from './solid/rigid-body.js';
 export {
   AbortError,
   ConvergenceError,
@@ -52,5 +63,6 @@ export {
   ImmersaError,
   InputError,
   LimitError,
+  SimulationError,
 } from './support/errors.js';
 export type { Field, ScalarField, VectorField } from './support/field.js';

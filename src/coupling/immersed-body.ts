@@ -2,14 +2,14 @@ import { CellValues } from '../fem/cell-values.js';
 import { GridSpace } from '../fem/grid-space.js';
 import { MeshSpace } from '../fem/mesh-space.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
-import { boundsOf, diameterOf } from '../geometry/facets.js';
+import { type Bounds, boundsOf, diameterOf } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
 import { linearModeCount, type Pose, placePoints } from '../geometry/pose.js';
 import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { sumOf } from '../linalg/vector.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { checkClearOfWalls, checkInside, placeSurface, poseOf } from '../solid/placement.js';
+import { checkWithin, placeSurface, poseOf } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { GeometryError } from '../support/errors.js';
 import { describePoint } from '../support/validate.js';
@@ -30,15 +30,25 @@ const LONGEST_FACET_IN_CURVED_CELLS: Record<number, number> = { 2: 0.01, 3: 0.3 
 /** The facets of a curved built-in shape, in fluid cells. They are cheap in 2D. */
 const CURVED_FACET: Record<number, number> = { 2: 0.05, 3: 0.4 };
 
+/** The multipliers of a body. They lie in its frame, so they serve wherever it meets cells of about the same size. */
+export interface BodyFit {
+  readonly multipliers: MultiplierSpace;
+  /** Where the body was when they were made. */
+  readonly fittedBounds: Bounds;
+  /** Interpolates a vector at the vertices of the given facets to those of `multipliers.surface`. */
+  carry(values: Float64Array): Float64Array;
+}
+
 /** A body, placed in the fluid mesh. */
-export interface ImmersedBody {
+export interface ImmersedBody extends BodyFit {
   readonly state: RigidState;
   readonly pose: Pose;
   /** Its facets in the domain's frame, in the order of `multipliers.surface`. */
   readonly surface: PlacedSurface;
-  readonly multipliers: MultiplierSpace;
   readonly solid: SolidCells;
   readonly constraint: SurfaceConstraint;
+  /** If it deforms: the velocity of each vertex of `multipliers.surface`, in the body's frame. */
+  readonly deforming?: Float64Array;
   /** For the 'volume' and 'stress' couplings. Its multipliers follow those of the surface. */
   readonly interior?: InteriorSpace & InteriorConstraint;
 }
@@ -106,9 +116,7 @@ function smallest(values: Float64Array): number {
 export function bodyFacets(name: string, space: TaylorHoodSpace, state: RigidState): Mesh {
   const pose = poseOf(state);
   const inside = (facets: Mesh): Mesh => {
-    const surface = placeSurface(state, facets);
-    checkInside(name, surface.bounds, space.bounds, space.periods);
-    if (space.mesh.kind === 'mesh') checkClearOfWalls(name, surface, space);
+    checkWithin(name, placeSurface(state, facets), space);
     return facets;
   };
   const outline = inside(tessellate(state.shape, space.dim, Infinity));
@@ -137,7 +145,18 @@ function checkEnclosesOnce(
   }
 }
 
-export function immerse(name: string, space: TaylorHoodSpace, state: RigidState, facets: Mesh): ImmersedBody {
+/** The mean size of the cells at a sample of the vertices of some facets. */
+export function cellSizeAround(space: TaylorHoodSpace, pose: Pose, { coordinates }: Mesh): number {
+  const stride = space.dim * Math.ceil(coordinates.length / (100 * space.dim));
+  const sizes = cellSizesAt(
+    space,
+    pose,
+    coordinates.filter((_, at) => at % stride < space.dim),
+  );
+  return sumOf(sizes) / sizes.length;
+}
+
+export function fitBody(space: TaylorHoodSpace, state: RigidState, facets: Mesh): BodyFit {
   const { dim } = space;
   const pose = poseOf(state);
   // A body smaller than a cell still needs enough facets to tell the multipliers apart.
@@ -147,16 +166,41 @@ export function immerse(name: string, space: TaylorHoodSpace, state: RigidState,
     : LONGEST_FACET;
   const shortest = (share * smallest(cellSizesAt(space, pose, facets.coordinates))) / 2;
   const placed = new Float64Array(dim);
+  const parents: number[] = [];
   const markers = state.shape.kind === 'markers' ? state.shape : undefined;
   const shortFacets = markers
     ? facets
-    : splitFacets(facets, Math.min(longest, shortest), (point) =>
-        Math.min(longest, share * space.cellSizeAt(placePoints(pose, point, placed))),
+    : splitFacets(
+        facets,
+        Math.min(longest, shortest),
+        (point) => Math.min(longest, share * space.cellSizeAt(placePoints(pose, point, placed))),
+        (first, second) => parents.push(first, second),
       );
   const multipliers = multiplierSpace(shortFacets, (points) => cellSizesAt(space, pose, points), {
     markers,
     slender: state.radius !== undefined,
   });
+  const carry = (values: Float64Array): Float64Array => {
+    const all = new Float64Array(multipliers.surface.coordinates.length);
+    all.set(values);
+    for (let at = values.length, parent = 0; at < all.length; at += dim, parent += 2) {
+      for (let axis = 0; axis < dim; axis++)
+        all[at + axis] = (all[dim * parents[parent] + axis] + all[dim * parents[parent + 1] + axis]) / 2;
+    }
+    return all;
+  };
+  return { multipliers, carry, fittedBounds: placeSurface(state, multipliers.surface).bounds };
+}
+
+export function immerse(
+  name: string,
+  space: TaylorHoodSpace,
+  state: RigidState,
+  facets: Mesh | BodyFit,
+): ImmersedBody {
+  const fit = 'multipliers' in facets ? facets : fitBody(space, state, facets);
+  const { multipliers } = fit;
+  const pose = poseOf(state);
   const surface = placeSurface(state, multipliers.surface);
   const patchEnds = multipliers.patches.map(({ facetEnd }) => facetEnd);
   const cut =
@@ -166,7 +210,7 @@ export function immerse(name: string, space: TaylorHoodSpace, state: RigidState,
   const solid = state.closed ? cut.solid : NO_CELLS;
   checkEnclosesOnce(name, space, solid);
   const constraint = surfaceConstraint(space, multipliers, pose, cut.surface);
-  const body = { state, pose, surface, multipliers, solid, constraint };
+  const body = { ...fit, state, pose, surface, solid, constraint };
   if (state.coupling === 'sharp' || state.coupling === 'surface') return body;
   const inside = interiorSpace(name, state.coupling, { multipliers, pose, given: state.volumeMesh });
   return { ...body, interior: { ...inside, ...interiorConstraint(space, inside, pose.position) } };

@@ -4,7 +4,6 @@ import { measureFacets } from '../geometry/facets.js';
 import { placePoints } from '../geometry/pose.js';
 import { withWorkspace } from '../kernels/arena.js';
 import { Cholesky, packedIndex } from '../linalg/dense.js';
-import type { VectorFunction } from '../support/field.js';
 import type { ImmersedBody } from './immersed-body.js';
 
 /** A slip velocity on a body, in the domain's frame and the numbering of its vector multipliers. */
@@ -22,8 +21,8 @@ export interface SlipTerms {
   readonly magnitude: number;
 }
 
-/** `slip` takes and gives coordinates of the body's frame. */
-export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunction): SlipTerms {
+/** Of the slip of a body together with the velocity of its deformation. */
+export function slipTerms({ multipliers, pose, state, deforming }: ImmersedBody): SlipTerms {
   const { surface, patches, size: total } = multipliers;
   const { spaceDim: dim, coordinates, cells } = surface;
   const { areas, normals } = measureFacets(surface);
@@ -41,18 +40,21 @@ export function slipTerms({ multipliers, pose }: ImmersedBody, slip: VectorFunct
     );
     for (let row = 0; row < count; row++) {
       const [facet, point] = [firstFacet + Math.floor(row / each), row % each];
-      const corner = (index: number, axis: number): number =>
-        coordinates[dim * cells[dim * facet + index] + axis];
-      const place = pose.position.map((_, axis) => {
-        let x = corner(0, axis);
-        for (let k = 1; k < dim; k++)
-          x += rule.points[(dim - 1) * point + k - 1] * (corner(k, axis) - corner(0, axis));
-        return x;
-      });
+      const interpolated = (nodal: Float64Array): number[] =>
+        pose.position.map((_, axis) => {
+          const origin = nodal[dim * cells[dim * facet] + axis];
+          let x = origin;
+          for (let k = 1; k < dim; k++)
+            x +=
+              rule.points[(dim - 1) * point + k - 1] * (nodal[dim * cells[dim * facet + k] + axis] - origin);
+          return x;
+        });
+      const place = interpolated(coordinates);
       weights[row] = (dim - 1) * areas[facet] * rule.weights[point];
       basis.values(place, 0, functions, row * basis.size);
       places.set(place, dim * (each * firstFacet + row));
-      const velocity = slip(place);
+      const given = state.slip?.(place) ?? place.map(() => 0);
+      const velocity = deforming ? interpolated(deforming).map((rate, axis) => rate + given[axis]) : given;
       magnitude += weights[row] * Math.hypot(...velocity);
       for (let k = 0; k < dim; k++) {
         outflow += weights[row] * velocity[k] * normals[dim * facet + k];

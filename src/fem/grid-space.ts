@@ -117,6 +117,20 @@ export class GridSpace implements TaylorHoodSpace {
     return found;
   }
 
+  locateAny(point: ArrayLike<number>): CellPoint | undefined {
+    const reference: number[] = [];
+    let cell = 0;
+    for (let axis = 0; axis < this.dim; axis++) {
+      const planes = this.mesh.axes[axis];
+      const x = wrapInto(this, point[axis], axis);
+      const index = intervalOf(planes, x);
+      reference.push((x - planes[index]) / (planes[index + 1] - planes[index]));
+      if (!(Math.abs(reference[axis] - 0.5) <= 0.5 + 1e-9)) return undefined;
+      cell += index * this.strides[axis];
+    }
+    return { cell, reference };
+  }
+
   cellSizeAt(point: ArrayLike<number>): number {
     let size = 0;
     for (let axis = 0; axis < this.dim; axis++) {

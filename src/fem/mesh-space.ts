@@ -188,6 +188,17 @@ export class MeshSpace implements TaylorHoodSpace {
     return found;
   }
 
+  locateAny(point: ArrayLike<number>): CellPoint | undefined {
+    const wrapped = this.periods.map((_, axis) => wrapInto(this, point[axis], axis));
+    let found: CellPoint | undefined;
+    this.someCellNear(wrapped, wrapped, (cell) => {
+      const reference = this.referenceIn(cell, wrapped);
+      found = reference && { cell, reference: [...reference] };
+      return found !== undefined;
+    });
+    return found;
+  }
+
   locateNear(point: ArrayLike<number>): CellPoint | undefined {
     const { inverse } = this.searchData();
     const wrapped = this.periods.map((_, axis) => wrapInto(this, point[axis], axis));

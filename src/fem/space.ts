@@ -57,6 +57,8 @@ export interface TaylorHoodSpace {
   across(cell: number, facet: number, references: Float64Array): Float64Array;
   /** Every cell that holds the point, to rounding: none outside the mesh, several on a facet. */
   locate(point: ArrayLike<number>): CellPoint[];
+  /** One of those, found more quickly. */
+  locateAny(point: ArrayLike<number>): CellPoint | undefined;
   /** A cell that the point lies just outside of, as points of a curved wall do, if there is one. */
   locateNear?(point: ArrayLike<number>): CellPoint | undefined;
   /** The size of the cells at a point: for a box, the longest side. */

@@ -23,6 +23,7 @@ function checkCondition(
   name: string,
   condition: BoundaryCondition,
   dim: number,
+  time: number,
 ): Omit<ConditionedBoundary, 'facets'> {
   if (typeof condition === 'string') {
     const zero = Array<number>(dim).fill(0);
@@ -36,12 +37,13 @@ function checkCondition(
   const given = (['velocity', 'traction'] as const).filter((key) => fields[key] !== undefined);
   if (given.length !== 1) throw invalid(name, `exactly one of ${forms}`, condition);
   const [kind] = given;
-  return { kind, value: vectorFunction(`${name}.${kind}`, fields[kind] as VectorField, dim) };
+  return { kind, value: vectorFunction(`${name}.${kind}`, fields[kind] as VectorField, dim, time) };
 }
 
 export function conditionedBoundaries(
   space: TaylorHoodSpace,
   conditions: BoundaryConditions,
+  time = 0,
 ): ConditionedBoundary[] {
   checkObject('boundary', conditions);
   const named: ConditionedBoundary[] = [];
@@ -55,10 +57,10 @@ export function conditionedBoundaries(
         `Part of the group ${describe(name)} lies inside the fluid, where no condition can be set. Give a baffle some thickness, or make it a body.`,
       );
     }
-    const checked = checkCondition(`boundary.${name}`, condition, space.dim);
+    const checked = checkCondition(`boundary.${name}`, condition, space.dim, time);
     named.push(...parts.map(({ facets }) => ({ facets, ...checked })));
   }
-  const otherwise = checkCondition('boundary.all', conditions.all ?? 'no-slip', space.dim);
+  const otherwise = checkCondition('boundary.all', conditions.all ?? 'no-slip', space.dim, time);
   const claimed = new Set<number>();
   const unclaimed = (facets: Int32Array): Int32Array => {
     const kept: number[] = [];

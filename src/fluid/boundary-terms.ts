@@ -1,5 +1,7 @@
 import { FacetValues } from '../fem/cell-values.js';
-import { type TaylorHoodSpace, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
+import { integrateProducts } from '../fem/products.js';
+import { nodesOfCells, type TaylorHoodSpace, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
+import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import type { Csr } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { InputError } from '../support/errors.js';
@@ -7,6 +9,8 @@ import { rounded } from '../support/validate.js';
 import type { ConditionedBoundary } from './boundary-conditions.js';
 import { addCellLoad } from './load.js';
 import type { Viscosity } from './viscosity.js';
+
+const MANY_FACETS = 2000;
 
 type FacetVisitor = (boundary: ConditionedBoundary, cell: number, facet: number, values: FacetValues) => void;
 
@@ -89,11 +93,17 @@ export function checkNetFlux(
   nodal: Float64Array,
   fromBodies = 0,
 ): number {
-  // Two points a direction settle smooth data that balance; any other is looked at closely.
-  const rough = measureFluxes(space, boundaries, nodal, 2);
+  // On a coarse mesh the points are few, and a jet could hide between them. On a fine one two a direction settle
+  // smooth data that balance, and any other is looked at closely.
+  const facets = boundaries.reduce(
+    (sum, { facets: own, kind }) => sum + (kind === 'velocity' ? own.length / 2 : 0),
+    0,
+  );
+  const rough = facets > MANY_FACETS ? measureFluxes(space, boundaries, nodal, 2) : undefined;
   const settled =
-    rough.doubt + (isOpen(boundaries) ? 0 : Math.abs(rough.net - fromBodies)) <=
-    1e-5 * rough.gross + rough.rounding;
+    rough &&
+    rough.doubt + (isOpen(boundaries) ? 0 : Math.abs(rough.net - fromBodies)) <
+      1e-5 * rough.gross + rough.rounding;
   let { net, netInterpolated, gross, doubt, rounding } = settled
     ? rough
     : measureFluxes(space, boundaries, nodal, 5);
@@ -174,4 +184,38 @@ export function outflowMatrix(
     matrix.add(unknowns, unknowns, block);
   });
   return matrix.build();
+}
+
+/**
+ * ½ ρ ∫ (w·n) φψ on the open boundaries, which completes the `skew` form of convection. Where fluid flows back in
+ * through an outflow, that term is taken out of either form: the do-nothing condition would let it bring in any energy.
+ */
+export function openBoundaryBlocks(
+  space: TaylorHoodSpace,
+  boundaries: readonly ConditionedBoundary[],
+  { density, velocity, skew }: { density: number; velocity: Float64Array; skew: boolean },
+): Blocks {
+  const [cells, entries]: number[][] = [[], []];
+  forEachFacet(space, boundaries, ['outflow', 'traction'], 4, ({ kind }, cell, _facet, values) => {
+    const { size, values: shapes } = values.velocity;
+    const nodes = velocityNodesOf(space, cell);
+    const weights = values.weights.map((weight, point) => {
+      const here = space.periods.map((_, axis) =>
+        nodes.reduce(
+          (sum, node, local) =>
+            sum + shapes[point * size + local] * velocity[axis * space.velocityCount + node],
+          0,
+        ),
+      );
+      const through = normalPart(values, point, here);
+      return (
+        (density * weight * ((skew ? through : 0) - (kind === 'outflow' ? Math.min(0, through) : 0))) / 2
+      );
+    });
+    if (!weights.some(Boolean)) return;
+    cells.push(cell);
+    entries.push(...integrateProducts(weights, shapes, shapes));
+  });
+  const nodes = nodesOfCells(space, 'velocity', Int32Array.from(cells));
+  return denseBlocks(cells.length, nodes, nodes, Float64Array.from(entries));
 }

@@ -5,7 +5,7 @@ import { cubeRule } from '../fem/quadrature.js';
 import type { Blocks } from '../linalg/row-assembly.js';
 import { range } from '../support/index-lists.js';
 import type { FluidRegion } from './fluid-region.js';
-import { PRESSURE_PENALTY, VELOCITY_PENALTY } from './ghost-penalty.js';
+import { ghostViscosity, PRESSURE_PENALTY, VELOCITY_PENALTY } from './ghost-penalty.js';
 
 // The ghost penalties of `ghost-penalty.ts` on a box grid, where each is a product of one-dimensional stencils.
 
@@ -44,7 +44,10 @@ export class GhostFaces {
   /** The widths before and after a face, which are the same throughout a plane of the grid. */
   private readonly widths: [before: number, after: number][] = [];
 
-  constructor(space: GridSpace, region: FluidRegion) {
+  /** For each of those, what stands for μ. */
+  private readonly viscosities: Record<'velocity' | 'pressure', number[]>;
+
+  constructor(space: GridSpace, region: FluidRegion, viscosity: number, inertia: number) {
     const kindOfPlane = space.periods.map((): number[] => []);
     this.space = space;
     region.forEachGhostFace((cell, facet, neighbour) => {
@@ -60,6 +63,10 @@ export class GhostFaces {
       this.kinds.push(kindOfPlane[axis][plane]);
     });
     this.count = this.kinds.length;
+    const [velocity, pressure] = (['velocity', 'pressure'] as const).map((field) =>
+      this.widths.map(([before, after]) => ghostViscosity(field, viscosity, inertia, (before + after) / 2)),
+    );
+    this.viscosities = { velocity, pressure };
   }
 
   /** For each face, the nodes on each line across it, through both cells. */
@@ -87,26 +94,26 @@ export class GhostFaces {
   }
 
   /** The penalty on velocity, in the layout of the `boxGhostFaces` kernel. */
-  stencils(viscosity: number): Float64Array {
+  stencils(): Float64Array {
     const jumps = this.widths.map((widths) => velocityJumps(...widths));
     const stencils = new Float64Array(10 * this.count);
     this.kinds.forEach((kind, face) => {
-      const scale = Math.sqrt(VELOCITY_PENALTY * viscosity * this.areaOf(face));
+      const scale = Math.sqrt(this.velocityWeight(face));
       for (let k = 0; k < 10; k++) stencils[10 * face + k] = scale * jumps[kind][k & 1][k >> 1];
     });
     return stencils;
   }
 
   /** g(u,v) for one component, on `nodes(2)` in any numbering. */
-  velocityPenalty(nodes: Int32Array, viscosity: number): Blocks {
-    return this.blocks(2, nodes, velocityJumps, (face) => VELOCITY_PENALTY * viscosity * this.areaOf(face));
+  velocityPenalty(nodes: Int32Array): Blocks {
+    return this.blocks(2, nodes, velocityJumps, (face) => this.velocityWeight(face));
   }
 
   /**
    * j(p,q). In flat cells two of the three powers of h are capped at twice the thickness: such cells lie in narrow
    * gaps, through which j would leak more than the gap itself passes.
    */
-  pressurePenalty(viscosity: number): Blocks {
+  pressurePenalty(): Blocks {
     const { space } = this;
     return this.blocks(1, this.nodes(1), pressureJumps, (face) => {
       const widths = this.widths[this.kinds[face]];
@@ -115,8 +122,15 @@ export class GhostFaces {
       for (let axis = 0; axis < space.dim; axis++)
         if (axis !== this.axes[face])
           capped = Math.min(capped, 2 * space.widthAlong(this.firsts[face], axis));
-      return (PRESSURE_PENALTY * size * capped ** 2 * this.areaOf(face)) / viscosity;
+      return (
+        (PRESSURE_PENALTY * size * capped ** 2 * this.areaOf(face)) /
+        this.viscosities.pressure[this.kinds[face]]
+      );
     });
+  }
+
+  private velocityWeight(face: number): number {
+    return VELOCITY_PENALTY * this.viscosities.velocity[this.kinds[face]] * this.areaOf(face);
   }
 
   private areaOf(face: number): number {

@@ -8,8 +8,8 @@ import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import { diagonalOf } from '../linalg/sparse.js';
 import type { FluidRegion } from './fluid-region.js';
 
-/** The diagonal of c ∫ ∇φ·∇ψ on a whole box grid. */
-export function boxLaplacianDiagonal(space: GridSpace, coefficient: number): Float64Array {
+/** The diagonal of ∫ c ∇φ·∇ψ + α φψ on a whole box grid. */
+export function boxLaplacianDiagonal(space: GridSpace, coefficient: number, inertia: number): Float64Array {
   const matrices = new AxisMatrices(space.mesh);
   const [[massX, massY, massZ = [1]], [alongX, alongY, alongZ = [0]]] = [false, true].map((differentiated) =>
     space.periods.map((_, axis) =>
@@ -25,7 +25,7 @@ export function boxLaplacianDiagonal(space: GridSpace, coefficient: number): Flo
       fillLine(
         at,
         coefficient * massY[y] * massZ[z],
-        coefficient * (alongY[y] * massZ[z] + massY[y] * alongZ[z]),
+        coefficient * (alongY[y] * massZ[z] + massY[y] * alongZ[z]) + inertia * massY[y] * massZ[z],
       );
   }
   return sums;

@@ -17,8 +17,6 @@ import {
   type ViscousPatch,
 } from './fluid-operator.js';
 import type { FluidRegion } from './fluid-region.js';
-import { cellLaplacians } from './laplacian.js';
-import { viscosityOf } from './viscosity.js';
 
 /** The kernels work on this many cells at once. */
 const LANES = 8;
@@ -58,6 +56,7 @@ export class BoxOperator implements FluidOperator {
   private readonly space: GridSpace;
   private readonly region: FluidRegion;
   private readonly viscosity: number;
+  private readonly inertia: number;
   private readonly fixed: Uint8Array;
   private readonly faces: GhostFaces;
   private readonly terms: ViscousTerms;
@@ -75,13 +74,15 @@ export class BoxOperator implements FluidOperator {
     region: FluidRegion,
     viscosity: number,
     fixed: Uint8Array,
+    inertia: number,
   ) {
+    this.inertia = inertia;
     this.fixed = fixed;
     this.workspace = workspace;
     this.space = space;
     this.region = region;
     this.viscosity = viscosity;
-    const faces = new GhostFaces(space, region);
+    const faces = new GhostFaces(space, region, viscosity, inertia);
     this.faces = faces;
     this.terms = {
       nodeCount: space.velocityCount,
@@ -104,7 +105,7 @@ export class BoxOperator implements FluidOperator {
       ),
     };
     this.cutMasses = this.massesOfCutCells();
-    this.stencils = workspace.float64(faces.stencils(viscosity));
+    this.stencils = workspace.float64(faces.stencils());
     this.faceMass = workspace.float64(faceMass(space.dim, 2));
     this.weights = workspace.float64(space.element.rule(3).weights);
     this.scratch = scratchByThread(() => workspace.float64(24 * 27 * LANES));
@@ -122,14 +123,23 @@ export class BoxOperator implements FluidOperator {
   }
 
   pressurePenalty(region: FluidRegion): Blocks {
-    return (region === this.region ? this.faces : new GhostFaces(this.space, region)).pressurePenalty(
-      this.viscosity,
-    );
+    const { space, viscosity, inertia } = this;
+    return (
+      region === this.region ? this.faces : new GhostFaces(space, region, viscosity, inertia)
+    ).pressurePenalty();
+  }
+
+  cutBlocks(scratch: Workspace, numbers: Int32Array): Blocks[] {
+    return [
+      cutLaplacians(scratch, this.space, this.region, LAPLACIAN_WEIGHT * this.viscosity, numbers),
+      this.faces.velocityPenalty(renumbered(this.terms.faceNodes, numbers)),
+    ];
   }
 
   nearCuts(): ViscousPatch {
-    const { workspace, space, region, viscosity } = this;
-    const { wholeCells, nodes, innerCount, localNumbers } = cutNeighbourhood(region, this.fixed);
+    const { workspace } = this;
+    const near = cutNeighbourhood(this.region, this.fixed);
+    const { wholeCells, nodes, localNumbers } = near;
     const local = (global: Int32Array): Int32Array => workspace.int32(renumbered(global, localNumbers));
     const { cut, faceNodes } = this.terms;
     const whole = this.batches(wholeCells);
@@ -141,23 +151,7 @@ export class BoxOperator implements FluidOperator {
       cut: { ...cut, nodes: local(cut.nodes) },
       faceNodes: local(faceNodes),
     };
-    return {
-      nodes,
-      innerCount,
-      addProduct: (x, y) => this.addTerms(terms, x, y),
-      scalarBlocks: (scratch) => [
-        cellLaplacians(
-          space,
-          'velocity',
-          wholeCells,
-          viscosityOf(viscosity, space.dim),
-          () => LAPLACIAN_WEIGHT,
-          localNumbers,
-        ),
-        cutLaplacians(scratch, space, region, LAPLACIAN_WEIGHT * viscosity, localNumbers),
-        this.faces.velocityPenalty(terms.faceNodes, viscosity),
-      ],
-    };
+    return { ...near, addProduct: (x, y) => this.addTerms(terms, x, y) };
   }
 
   private addTerms(

@@ -4,15 +4,9 @@ import { indicesOf, joined } from '../support/index-lists.js';
 import { type FluidRegion, markNodes } from './fluid-region.js';
 
 /** The viscous operator around the cut cells, on short vectors that hold only `nodes`. */
-export interface ViscousPatch {
-  /** The nodes of the cut cells, then the other nodes of the cells that touch them. */
-  readonly nodes: Int32Array;
+export interface ViscousPatch extends CutNeighbourhood {
   /** y += A x, which is exact in the rows and columns of the cut cells' nodes. */
   addProduct(x: Float64Array, y: Float64Array): void;
-  /** How many of the nodes belong to cut cells and are not held. */
-  readonly innerCount: number;
-  /** One matrix that stands in for A in every component: a Laplacian with the ghost penalty. */
-  scalarBlocks(scratch: Workspace): Blocks[];
 }
 
 /**
@@ -27,6 +21,8 @@ export interface FluidOperator {
   addGradient(alpha: number, pressure: Float64Array, y: Float64Array): void;
   /** The ghost penalty on a pressure that fills the given region. */
   pressurePenalty(region: FluidRegion): Blocks;
+  /** What stands in for A in every component on the cut cells: a Laplacian with the ghost penalty, on any node numbers. */
+  cutBlocks(scratch: Workspace, numbers: Int32Array): Blocks[];
   nearCuts(): ViscousPatch;
 }
 

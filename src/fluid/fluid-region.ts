@@ -2,6 +2,7 @@ import { CUT_POINTS, type SolidCells } from '../coupling/body-cut.js';
 import { CellValues } from '../fem/cell-values.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { matrixProduct } from '../linalg/dense.js';
+import { sumOf } from '../linalg/vector.js';
 import { indicesOf } from '../support/index-lists.js';
 
 export const WHOLE = 0;
@@ -101,12 +102,12 @@ export class FluidRegion {
   fluidFractions(): Float64Array {
     const fractions = new Float64Array(this.space.cellCount);
     for (const cell of this.wholeCells) fractions[cell] = 1;
-    const whole = new CellValues(this.space, this.cutValues.rule);
-    const sum = (weights: Float64Array): number => weights.reduce((total, weight) => total + weight);
-    this.forEachCutCell((cell, { weights }) => {
+    const { count } = this.cutValues;
+    for (const [slot, cell] of this.cutCells.entries()) {
+      const volume = sumOf(this.cutWeights.subarray(slot * count, (slot + 1) * count));
       // Rounding can carry a sliver past either end.
-      fractions[cell] = Math.min(1, Math.max(0, sum(weights) / sum(whole.moveTo(cell).weights)));
-    });
+      fractions[cell] = Math.min(1, Math.max(0, volume / sumOf(this.cutValues.weightsOf(cell))));
+    }
     return fractions;
   }
 

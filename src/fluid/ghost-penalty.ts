@@ -15,6 +15,18 @@ export const VELOCITY_PENALTY = 0.001;
 /** γ for pressure. It softens the fluid: at three times more, it is the largest part of the error of a drag. */
 export const PRESSURE_PENALTY = 0.003;
 
+/** If the velocity also has a mass term α u·v, μ becomes μ + c α h² in each, with these c. */
+const INERTIAL_SHARES = { velocity: 3, pressure: 0.1 };
+
+export function ghostViscosity(
+  field: 'velocity' | 'pressure',
+  viscosity: number,
+  inertia: number,
+  size: number,
+): number {
+  return viscosity + INERTIAL_SHARES[field] * inertia * size * size;
+}
+
 /** The step, in the reference cell, of the differences that give second derivatives. */
 const STEP = 1e-4;
 
@@ -88,6 +100,7 @@ class DirectionalDerivatives {
 export function ghostMatrices(
   region: FluidRegion,
   viscosity: Viscosity,
+  inertia = 0,
 ): Record<'velocity' | 'pressure', Blocks> {
   const { space } = region;
   const { dim, element } = space;
@@ -121,9 +134,11 @@ export function ghostMatrices(
       }
       const size = (sides[0].width + sides[1].width) / 2;
       const mu = viscosity.at(points, dim * point);
-      velocityWeights[2 * point] = VELOCITY_PENALTY * mu * size * weights[point];
+      velocityWeights[2 * point] =
+        VELOCITY_PENALTY * ghostViscosity('velocity', mu, inertia, size) * size * weights[point];
       velocityWeights[2 * point + 1] = (velocityWeights[2 * point] * size * size) / 12;
-      pressureWeights[point] = (PRESSURE_PENALTY * size ** 3 * weights[point]) / mu;
+      pressureWeights[point] =
+        (PRESSURE_PENALTY * size ** 3 * weights[point]) / ghostViscosity('pressure', mu, inertia, size);
     }
     velocity.table.set(
       integrateProducts(velocityWeights, velocityJumps, velocityJumps),

@@ -23,7 +23,6 @@ import {
 } from './fluid-operator.js';
 import { type FluidRegion, WHOLE } from './fluid-region.js';
 import { ghostMatrices } from './ghost-penalty.js';
-import { cellLaplacians } from './laplacian.js';
 import type { Viscosity } from './viscosity.js';
 
 /**
@@ -34,6 +33,7 @@ export class MeshOperator implements FluidOperator {
   private readonly workspace: Workspace;
   private readonly region: FluidRegion;
   private readonly viscosity: Viscosity;
+  private readonly inertia: number;
   private readonly cells: CellBatches[];
   private readonly near: CutNeighbourhood;
   private readonly nearUnknowns: Int32Array;
@@ -41,10 +41,16 @@ export class MeshOperator implements FluidOperator {
   private readonly cutViscous: SparseMatrix;
   private readonly velocityPenalty: SparseMatrix;
   private readonly ownPressurePenalty: Blocks;
-  /** The scalar matrix of `nearCuts`, so far as the cut cells and faces give it. */
   private readonly scalar: Blocks[];
 
-  constructor(workspace: Workspace, region: FluidRegion, viscosity: Viscosity, fixed: Uint8Array) {
+  constructor(
+    workspace: Workspace,
+    region: FluidRegion,
+    viscosity: Viscosity,
+    fixed: Uint8Array,
+    inertia: number,
+  ) {
+    this.inertia = inertia;
     const { space, status } = region;
     this.workspace = workspace;
     this.region = region;
@@ -70,11 +76,12 @@ export class MeshOperator implements FluidOperator {
     this.cutViscous = assembleBlocks(workspace, { rowCount: space.dim * nodes.length }, [
       denseBlocks(count, unknowns, unknowns, viscous),
     ]);
-    const faces = ghostMatrices(region, viscosity);
+    const faces = ghostMatrices(region, viscosity, inertia);
     const penalty = renumberedBlocks(faces.velocity, localNumbers);
     this.velocityPenalty = assembleBlocks(workspace, { rowCount: nodes.length }, [penalty]);
     this.ownPressurePenalty = faces.pressure;
-    this.scalar = [scaledBlocks(LAPLACIAN_WEIGHT, denseBlocks(count, locals, locals, laplacian)), penalty];
+    const own = nodesOfCells(space, 'velocity', region.cutCells);
+    this.scalar = [scaledBlocks(LAPLACIAN_WEIGHT, denseBlocks(count, own, own, laplacian)), faces.velocity];
   }
 
   addStokes(x: Float64Array, y: Float64Array): void {
@@ -91,12 +98,18 @@ export class MeshOperator implements FluidOperator {
   }
 
   pressurePenalty(region: FluidRegion): Blocks {
-    return region === this.region ? this.ownPressurePenalty : ghostMatrices(region, this.viscosity).pressure;
+    return region === this.region
+      ? this.ownPressurePenalty
+      : ghostMatrices(region, this.viscosity, this.inertia).pressure;
+  }
+
+  cutBlocks(_scratch: Workspace, numbers: Int32Array): Blocks[] {
+    return this.scalar.map((blocks) => renumberedBlocks(blocks, numbers));
   }
 
   nearCuts(): ViscousPatch {
     const { space } = this.region;
-    const { wholeCells, nodes, innerCount, localNumbers } = this.near;
+    const { wholeCells, nodes, localNumbers } = this.near;
     const whole = this.batches({
       cells: wholeCells,
       viscosity: cellViscosity(space, this.viscosity).at,
@@ -106,11 +119,7 @@ export class MeshOperator implements FluidOperator {
       for (const batches of whole) batches.addViscous(x, y);
       this.addCutTerms(x, y);
     };
-    const scalarBlocks = (): Blocks[] => [
-      ...this.scalar,
-      cellLaplacians(space, 'velocity', wholeCells, this.viscosity, () => LAPLACIAN_WEIGHT, localNumbers),
-    ];
-    return { nodes, innerCount, addProduct, scalarBlocks };
+    return { ...this.near, addProduct };
   }
 
   private addCutTerms(x: Float64Array, y: Float64Array): void {

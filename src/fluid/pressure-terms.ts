@@ -1,13 +1,13 @@
 import { CUT_POINTS } from '../coupling/body-cut.js';
 import { CellValues } from '../fem/cell-values.js';
 import { productsOfFunctions } from '../fem/function-products.js';
-import { integrateProducts } from '../fem/products.js';
 import { nodesOfCells, velocityUnknowns } from '../fem/space.js';
-import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import type { Workspace } from '../kernels/arena.js';
 import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import { joined } from '../support/index-lists.js';
 import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
+import { cellMasses, type FluidCells } from './mass.js';
 import type { Viscosity } from './viscosity.js';
 
 /**
@@ -61,50 +61,7 @@ export function solidDivergence(workspace: Workspace, region: FluidRegion): Bloc
 }
 
 /** ∫ p q / 2μ over the fluid. Each cell has one viscosity, which keeps the matrix of a cut cell definite. */
-export function pressureMass(region: FluidRegion, viscosity: Viscosity): Blocks[] {
-  const { space, cutCells, wholeCells } = region;
-  const { element, pressureNodes, cellCount } = space;
-  const entries = element.pressure.size ** 2;
-  const { mean } = cellViscosity(space, viscosity);
-  const values = new CellValues(space, element.rule(2));
-  const massOf = (weights: Float64Array): Float64Array =>
-    integrateProducts(weights, values.pressure.values, values.pressure.values);
-
-  const factors = new Float64Array(cellCount);
-  const curved: number[] = [];
-  wholeCells.forEach((cell) => {
-    if (space.isAffine(cell)) factors[cell] = space.volumeOf(cell) / (2 * mean(cell));
-    else curved.push(cell);
-  });
-  const volume = values.rule.weights.reduce((sum, weight) => sum + weight);
-  const reference = massOf(values.rule.weights.map((weight) => weight / volume));
-
-  const others = joined(cutCells, curved);
-  const table = new Float64Array(others.length * entries);
-  withWorkspace((scratch) => {
-    const masses = scratch.float64(cutCells.length * entries);
-    productsOfFunctions(scratch, element, CUT_POINTS, [{ field: 'pressure' }, { field: 'pressure' }]).addEach(
-      scratch.float64(region.cutWeights),
-      masses,
-      (slot) => slot * entries,
-    );
-    table.set(masses);
-  });
-  for (const [index, cell] of curved.entries())
-    table.set(massOf(values.weightsOf(cell)), (cutCells.length + index) * entries);
-  const nodes = nodesOfCells(space, 'pressure', others);
-  return [
-    {
-      count: cellCount,
-      rows: pressureNodes,
-      columns: pressureNodes,
-      table: reference,
-      references: new Int32Array(cellCount),
-      factors,
-    },
-    {
-      ...denseBlocks(others.length, nodes, nodes, table),
-      factors: Float64Array.from(others, (cell) => 1 / (2 * mean(cell))),
-    },
-  ];
+export function pressureMass(region: FluidCells, viscosity: Viscosity): Blocks[] {
+  const { mean } = cellViscosity(region.space, viscosity);
+  return cellMasses(region, 'pressure', (cell) => 1 / (2 * mean(cell)));
 }

@@ -10,7 +10,7 @@ export interface Viscosity {
   at(points: ArrayLike<number>, at: number): number;
 }
 
-export function viscosityOf(field: ScalarField, dim: number): Viscosity {
+export function viscosityOf(field: ScalarField, dim: number, time = 0): Viscosity {
   if (typeof field !== 'function') {
     const constant = checkPositive('viscosity', field);
     return { constant, at: () => constant };
@@ -19,7 +19,7 @@ export function viscosityOf(field: ScalarField, dim: number): Viscosity {
     constant: undefined,
     at(points, at) {
       const point = dim === 2 ? [points[at], points[at + 1]] : [points[at], points[at + 1], points[at + 2]];
-      const value = field(point, 0);
+      const value = field(point, time);
       return value > 0 && Number.isFinite(value)
         ? value
         : checkPositive(`viscosity(${describePoint(point)})`, value);

@@ -4,8 +4,14 @@ import { GrowingArray } from '../support/growing-array.js';
 /**
  * Halves facets across their longest edge until none is longer than `longest(midpoint)`, which is never
  * less than `shortest`. The surface keeps its shape exactly; neighbours need not share the new vertices.
+ * `onSplit` is told the two vertices that each new one lies between.
  */
-export function splitFacets(surface: Mesh, shortest: number, longest: (point: Float64Array) => number): Mesh {
+export function splitFacets(
+  surface: Mesh,
+  shortest: number,
+  longest: (point: Float64Array) => number,
+  onSplit?: (first: number, second: number) => void,
+): Mesh {
   const { spaceDim: dim, cells } = surface;
   const coordinates = new GrowingArray(Float64Array, surface.coordinates.length);
   coordinates.extend(surface.coordinates.length);
@@ -29,6 +35,7 @@ export function splitFacets(surface: Mesh, shortest: number, longest: (point: Fl
       if (squared > margin * longest(midpoint) ** 2) {
         const middle = coordinates.extend(dim) / dim;
         coordinates.data.set(midpoint, dim * middle);
+        onSplit?.(a, b);
         split(a, middle, c);
         split(middle, b, c);
         return;

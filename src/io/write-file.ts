@@ -22,9 +22,9 @@ function unwritable(name: string, reason: string, options?: ErrorOptions): FileE
   return new FileError('unwritable', `Cannot write '${name}': ${reason}`, options);
 }
 
-/** The first argument of a writer, which may be a `file:` URL, as a path. */
-export function outputPath(caller: string, path: string | URL): string {
-  return localPath(`The first argument of ${caller}`, path, unwritable);
+/** The first argument of a writer, or an option, which may be a `file:` URL, as a path. */
+export function outputPath(caller: string, path: string | URL, isOption = false): string {
+  return localPath(isOption ? caller : `The first argument of ${caller}`, path, unwritable);
 }
 
 /**
@@ -48,7 +48,7 @@ export async function writeAtomically(path: string, pieces: Iterable<string | Ui
       throw error;
     }
   } catch (cause) {
-    throw failure(path, cause);
+    throw writeFailure(path, cause);
   }
 }
 
@@ -58,11 +58,11 @@ export async function checkWritable(path: string): Promise<void> {
     const { target } = await destination(path);
     await access(dirname(target), constants.W_OK);
   } catch (cause) {
-    throw failure(path, cause);
+    throw writeFailure(path, cause);
   }
 }
 
-function failure(path: string, cause: unknown): ImmersaError {
+export function writeFailure(path: string, cause: unknown): ImmersaError {
   if (cause instanceof ImmersaError) return cause;
   const { code, message } = cause as NodeJS.ErrnoException;
   return unwritable(path, SYSTEM_CAUSES.get(code) ?? `${message}. Check the path and the disk.`, { cause });

@@ -25,18 +25,44 @@ export function suitsFastDiagonalisation({ mesh, velocityCount }: GridSpace): bo
   return Math.max(...nodesAlongAxes(mesh, 2)) ** 3 <= Math.max(2e8, 2000 * velocityCount);
 }
 
+/** Says for an axis whether each of its ends is of one of some kinds. */
+function endsAmong(
+  boundaries: readonly ConditionedBoundary[],
+): (axis: number, ...wanted: string[]) => boolean[] {
+  const kinds = new Map(boundaries.map(({ facets, kind }) => [facets[1], kind]));
+  return (axis, ...wanted) => [0, 1].map((side) => wanted.includes(kinds.get(2 * axis + side) ?? ''));
+}
+
+/** The inverse of −c Δ on a pressure that is zero at the open boundaries. */
+export function boxPressureInverse(
+  workspace: Workspace,
+  space: GridSpace,
+  boundaries: readonly ConditionedBoundary[],
+  coefficient: number,
+  precision: Precision,
+): LinearOperator {
+  const endsOf = endsAmong(boundaries);
+  const laplacian = space.periods.map((_, axis) => ({
+    weight: 1,
+    fixedEnds: endsOf(axis, 'traction', 'outflow'),
+  }));
+  return fastDiagonalisation(
+    workspace,
+    { grid: space.mesh, degree: 1, coefficient, blocks: [laplacian] },
+    precision,
+  );
+}
+
 export function boxInverses(
   workspace: Workspace,
   space: GridSpace,
   boundaries: readonly ConditionedBoundary[],
-  viscosity: number,
+  { viscosity, inertia }: { viscosity: number; inertia: number },
   precision: Precision,
 ): UncutInverses {
   const { mesh: grid, bounds } = space;
   const axes = [...space.periods.keys()];
-  const kinds = new Map(boundaries.map(({ facets, kind }) => [facets[1], kind]));
-  const endsOf = (axis: number, ...wanted: string[]): boolean[] =>
-    [0, 1].map((side) => wanted.includes(kinds.get(2 * axis + side) ?? ''));
+  const endsOf = endsAmong(boundaries);
   const walls = axes.map((axis) => endsOf(axis, 'velocity', 'no-slip'));
 
   // The diagonal block of component c is −μ (Δ + ∂²/∂x_c²).
@@ -49,7 +75,7 @@ export function boxInverses(
   );
   const velocity = fastDiagonalisation(
     workspace,
-    { grid, degree: 2, coefficient: viscosity, blocks },
+    { grid, degree: 2, coefficient: viscosity, mass: inertia, blocks },
     precision,
   );
 
@@ -59,18 +85,13 @@ export function boxInverses(
   );
   const total = drags.reduce((sum, drag) => sum + drag);
   const drag = total - Math.min(...drags);
-  const laplacian = axes.map((axis) => ({ weight: 1, fixedEnds: endsOf(axis, 'traction', 'outflow') }));
   const darcy =
     drag > 0
-      ? fastDiagonalisation(
-          workspace,
-          { grid, degree: 1, coefficient: 1 / (2 * viscosity * drag), blocks: [laplacian] },
-          precision,
-        )
+      ? boxPressureInverse(workspace, space, boundaries, 1 / (2 * viscosity * drag), precision)
       : undefined;
   return {
     velocity,
     darcy,
-    diagonal: boxLaplacianDiagonal(space, LAPLACIAN_WEIGHT * viscosity),
+    diagonal: boxLaplacianDiagonal(space, LAPLACIAN_WEIGHT * viscosity, inertia),
   };
 }

@@ -6,7 +6,7 @@ import { axpby, axpy, clear, clearEntries, copy, multiply, norm, shareEntries } 
 import { InputError } from '../support/errors.js';
 import { affordableRestart, chosenMethod, type KrylovChoice } from './krylov-choice.js';
 import { driftModes, isAnchored, type NullMode, pressureMode } from './null-modes.js';
-import { stokesBlocks } from './stokes-preconditioner.js';
+import { type StokesBlocks, stokesBlocks } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
 
 export interface SolverSettings extends KrylovChoice {
@@ -22,101 +22,75 @@ export interface SolveReport extends KrylovReport {
   readonly balancingForce: number[];
 }
 
+/** Terms beyond those of Stokes flow, with what stands in for the parts of the preconditioner that they change. */
+export interface Extension
+  extends Partial<Pick<StokesBlocks, 'velocityInverse' | 'schurInverse' | 'diagonal'>> {
+  /** y += the terms at x */
+  addProduct(x: Float64Array, y: Float64Array): void;
+}
+
+export interface Stopping {
+  readonly rtol?: number;
+  /** The first residual counts as at least this share of the size of the starting guess, in the same norm. */
+  readonly floor?: number;
+}
+
 /**
  * The fully implicit fictitious domain method: velocity, pressure, multipliers and the free body motions are
  * found together. A prescribed motion is a fixed unknown, and a free one has its balance of forces as its equation.
  */
 export class FullyImplicitSolver {
   readonly system: StokesSystem;
+  readonly blocks: StokesBlocks;
   private readonly settings: SolverSettings;
   private readonly method: KrylovSolver;
-  private readonly operator: LinearOperator;
-  private readonly preconditioner: LinearOperator;
-  private readonly project: (residual: Float64Array) => void;
-  private readonly rowScales: Float64Array;
-  private readonly motionDiagonal: Float64Array;
   private readonly pressureLevel: NullMode | undefined;
   private readonly drifts: Map<number, NullMode>;
   /** The drifts whose balancing force is not known before the solve. */
   private readonly anchored: Map<number, NullMode>;
-  private readonly rhs: Float64Array;
-  private readonly correction: Float64Array;
+  private readonly vectors: Record<
+    'rhs' | 'correction' | 'unscaled' | 'rowScales' | 'inverseScales',
+    Float64Array
+  >;
+  private workspace: Workspace;
+  private extension: Extension | undefined;
+  private inverse: LinearOperator | undefined;
 
   constructor(workspace: Workspace, system: StokesSystem, settings: SolverSettings) {
-    const { size } = system;
-    const symmetric = settings.krylov === 'minres';
-    if (symmetric && !system.symmetric) {
+    const { problem } = system;
+    if (settings.krylov === 'minres' && !system.symmetric) {
       throw new InputError(
         'invalid-value',
         "solver.krylov cannot be 'minres' here: an 'outflow' boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
       );
     }
-    const { diagonal, pressureVolumes, ...inverses } = stokesBlocks(
-      workspace,
-      system,
-      settings.exactBlocks ? 'double' : 'single',
-    );
+    this.workspace = workspace;
     this.system = system;
-    this.motionDiagonal = diagonal.slice(system.layout.motion);
     this.settings = settings;
-    const pressureLevel = pressureMode(workspace, system, pressureVolumes);
-    this.pressureLevel = pressureLevel;
+    this.blocks = stokesBlocks(workspace, system, settings.exactBlocks ? 'double' : 'single');
+    this.pressureLevel = pressureMode(workspace, system, this.blocks.pressureVolumes);
     this.drifts = driftModes(workspace, system);
-    const anchored = new Map([...this.drifts].filter(([axis]) => isAnchored(system.problem.bodies, axis)));
-    this.anchored = anchored;
-    const roundable = anchored.size === 0 && system.problem.constraints.slipNodes.length === 0;
-    this.method = chosenMethod(settings, roundable);
-    this.rhs = workspace.float64(size);
-    this.correction = workspace.float64(size);
+    // Added terms may notice a drift too.
+    this.anchored = new Map(
+      [...this.drifts].filter(([axis]) => problem.extended || isAnchored(problem.bodies, axis)),
+    );
+    this.method = chosenMethod(
+      settings,
+      this.anchored.size === 0 && problem.constraints.slipNodes.length === 0,
+    );
+    const [rhs, correction, unscaled, rowScales, inverseScales] = Array.from({ length: 5 }, () =>
+      workspace.float64(system.size),
+    );
+    this.vectors = { rhs, correction, unscaled, rowScales, inverseScales };
+    this.scaleRows(this.blocks.diagonal);
+  }
 
-    // Dividing each row by the root of its diagonal gives all residuals one unit, the root of a power, so that the
-    // tolerance does not depend on the user's units. The norm of MINRES has that property already.
-    const rowScales = workspace.float64(size);
-    const inverseScales = symmetric ? diagonal.fill(1) : diagonal;
-    shareEntries(size, (kernels, count, at) =>
-      kernels.takeRoots(count, inverseScales.byteOffset + at, rowScales.byteOffset + at),
-    );
-    for (const scales of [rowScales, inverseScales]) clearEntries(system.fixed, scales);
-    this.rowScales = rowScales;
-    // On curved cells a constant pressure is only nearly a null vector, so the system is confined to pressures of
-    // zero mean, with a uniform source to take up the net flux.
-    const project = (y: Float64Array): void => {
-      removeNormalParts(system.problem.space, system.problem.constraints, y);
-      pressureLevel?.balance(y);
-      for (const drift of anchored.values()) drift.balance(y);
-    };
-    this.project = project;
-    this.operator = {
-      size,
-      apply(x, y) {
-        system.apply(x, y);
-        project(y);
-        multiply(rowScales, y, y);
-      },
-    };
-    const operator: LinearOperator = {
-      size,
-      apply(x, y) {
-        system.apply(x, y);
-        removeNormalParts(system.problem.space, system.problem.constraints, y);
-        clearEntries(system.fixed, y);
-      },
-    };
-    const addConstraintForces = system.addConstraintForces.bind(system);
-    const inverse = settings.preconditioner(
-      { operator, addConstraintForces, ...inverses, vector: (length) => workspace.float64(length) },
-      system,
-    );
-    const unscaled = workspace.float64(size);
-    this.preconditioner = {
-      size,
-      apply(residual, correction) {
-        multiply(inverseScales, residual, unscaled);
-        inverse.apply(unscaled, correction);
-        pressureLevel?.centre(correction);
-        for (const drift of anchored.values()) drift.centre(correction);
-      },
-    };
+  /** Adds terms to the system in place of any earlier ones, for as long as the workspace lasts. */
+  extend(workspace: Workspace, extension: Extension): void {
+    this.workspace = workspace;
+    this.extension = extension;
+    this.inverse = undefined;
+    if (extension.diagonal) this.scaleRows(extension.diagonal);
   }
 
   /**
@@ -127,22 +101,31 @@ export class FullyImplicitSolver {
     load: Float64Array,
     solution: Float64Array,
     onIteration?: KrylovOptions['onIteration'],
+    { rtol = this.settings.rtol, floor = 0 }: Stopping = {},
   ): Promise<SolveReport> {
-    const { system, rhs, correction } = this;
-    const { rtol, maxIterations } = this.settings;
+    const { system, settings } = this;
+    const { rhs, correction, inverseScales } = this.vectors;
     const balancingForce = system.problem.space.periods.map(
       (_, axis) => this.drifts.get(axis)?.balance(load) ?? 0,
     );
     for (const drift of this.anchored.values()) drift.centre(solution);
-    if (norm(solution) > 0) this.residual(load, solution, rhs);
-    else copy(load, rhs);
-    this.project(rhs);
-    multiply(this.rowScales, rhs, rhs);
+    const first = this.residualNorm(load, solution);
+    if (floor > 0) multiply(inverseScales, solution, correction);
+    const allowance = floor > 0 && first > 0 ? Math.max(1, (floor * norm(correction)) / first) : 1;
     clear(correction);
 
-    const restart = this.settings.restart ?? affordableRestart(this.method, system.size);
-    const options = { preconditioner: this.preconditioner, rtol, maxIterations, restart, onIteration };
-    const report = await this.method(this.operator, rhs, correction, options);
+    const report = await this.method(
+      { size: system.size, apply: (x, y) => this.applyScaled(x, y) },
+      rhs,
+      correction,
+      {
+        preconditioner: this.preconditioner(),
+        rtol: Math.min(1, rtol * allowance) || rtol,
+        maxIterations: settings.maxIterations,
+        restart: settings.restart ?? affordableRestart(this.method, system.size),
+        onIteration,
+      },
+    );
 
     axpy(1, correction, solution);
     this.pressureLevel?.centre(solution);
@@ -152,14 +135,87 @@ export class FullyImplicitSolver {
     return { ...report, balancingForce };
   }
 
-  /** About the resistance of a free body to one of its motions, were it alone. */
-  stiffnessOf(unknown: number): number {
-    return this.motionDiagonal[unknown - this.system.layout.motion];
-  }
-
   /** result = load − K solution. In the row of a fixed unknown, that is minus the reaction. */
   residual(load: Float64Array, solution: Float64Array, result: Float64Array): void {
-    this.system.apply(solution, result);
+    this.apply(solution, result);
     axpby(1, load, -1, result);
+  }
+
+  /** The norm of the residual as `solve` measures it. */
+  residualNorm(load: Float64Array, solution: Float64Array): number {
+    const { rhs } = this.vectors;
+    if (norm(solution) === 0) copy(load, rhs);
+    else this.residual(load, solution, rhs);
+    this.project(rhs);
+    return norm(rhs);
+  }
+
+  private apply(x: Float64Array, y: Float64Array): void {
+    this.system.apply(x, y);
+    this.extension?.addProduct(x, y);
+  }
+
+  private applyScaled(x: Float64Array, y: Float64Array): void {
+    this.apply(x, y);
+    this.project(y);
+  }
+
+  /**
+   * Takes out of a residual what no solution can change, and scales it. On curved cells a constant pressure is only nearly
+   * a null vector, so the system is confined to pressures of zero mean, with a uniform source to take up the net flux.
+   */
+  private project(y: Float64Array): void {
+    removeNormalParts(this.system.problem.space, this.system.problem.constraints, y);
+    this.pressureLevel?.balance(y);
+    for (const drift of this.anchored.values()) drift.balance(y);
+    multiply(this.vectors.rowScales, y, y);
+  }
+
+  /**
+   * Dividing each row by the root of its diagonal gives all residuals one unit, the root of a power, so that the
+   * tolerance does not depend on the user's units. The norm of MINRES has that property already.
+   */
+  private scaleRows(diagonal: Float64Array): void {
+    const { rowScales, inverseScales } = this.vectors;
+    if (this.settings.krylov === 'minres') inverseScales.fill(1);
+    else copy(diagonal, inverseScales);
+    shareEntries(rowScales.length, (kernels, count, at) =>
+      kernels.takeRoots(count, inverseScales.byteOffset + at, rowScales.byteOffset + at),
+    );
+    for (const scales of [rowScales, inverseScales]) clearEntries(this.system.fixed, scales);
+  }
+
+  private preconditioner(): LinearOperator {
+    const { system, blocks, extension, workspace } = this;
+    const { unscaled, inverseScales } = this.vectors;
+    const operator: LinearOperator = {
+      size: system.size,
+      apply: (x, y) => {
+        this.apply(x, y);
+        removeNormalParts(system.problem.space, system.problem.constraints, y);
+        clearEntries(system.fixed, y);
+      },
+    };
+    this.inverse ??= this.settings.preconditioner(
+      {
+        ...blocks,
+        velocityInverse: extension?.velocityInverse ?? blocks.velocityInverse,
+        schurInverse: extension?.schurInverse ?? blocks.schurInverse,
+        operator,
+        addConstraintForces: system.addConstraintForces.bind(system),
+        vector: (length) => workspace.float64(length),
+      },
+      system,
+    );
+    const { inverse } = this;
+    return {
+      size: system.size,
+      apply: (residual, correction) => {
+        multiply(inverseScales, residual, unscaled);
+        inverse.apply(unscaled, correction);
+        this.pressureLevel?.centre(correction);
+        for (const drift of this.anchored.values()) drift.centre(correction);
+      },
+    };
   }
 }

@@ -3,6 +3,7 @@ import { type MultigridOptions, multigrid } from '../../preconditioners/multigri
 import { pressureNodesOf, type TaylorHoodSpace } from '../fem/space.js';
 import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
 import { cellLaplacians } from '../fluid/laplacian.js';
+import { cellMasses, uncutCells } from '../fluid/mass.js';
 import { type Viscosity, viscosityOf } from '../fluid/viscosity.js';
 import { diameterOf } from '../geometry/facets.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
@@ -17,16 +18,19 @@ import { indicesOf, joined, range, shifted } from '../support/index-lists.js';
 import type { UncutInverses } from './box-inverses.js';
 import type { StokesProblem } from './stokes-system.js';
 
-/** The lower triangle of `factor` times ∫ c ∇φ·∇ψ over the whole mesh. */
+/** The lower triangle of `factor` times ∫ c ∇φ·∇ψ over the whole mesh, plus `inertia` times ∫ φψ. */
 function laplacian(
   scratch: Workspace,
   space: TaylorHoodSpace,
   functions: 'velocity' | 'pressure',
   factor: number,
   coefficient: Viscosity,
+  inertia = 0,
 ): Csr {
+  const uncut = uncutCells(space);
   return assembleBlocks(scratch, { rowCount: space[`${functions}Count`], lower: true }, [
-    cellLaplacians(space, functions, range(space.cellCount), coefficient, () => factor),
+    cellLaplacians(space, functions, uncut.wholeCells, coefficient, () => factor),
+    ...(inertia > 0 ? cellMasses(uncut, functions, () => inertia) : []),
   ]);
 }
 
@@ -43,7 +47,7 @@ function nodeVolumes(space: TaylorHoodSpace): Float64Array {
 }
 
 /** The linear functions among the quadratic ones, both without the fixed nodes. */
-function linearProlongation(scratch: Workspace, space: TaylorHoodSpace, fixed: Uint8Array): Csr {
+export function linearProlongation(scratch: Workspace, space: TaylorHoodSpace, fixed: Uint8Array): Csr {
   const { velocityNodes, pressureNodes, cellCount } = space;
   const { velocity, pressure, cornerNodes, cornersAround } = space.element;
   // Each node takes its row from the first cell that has it.
@@ -79,23 +83,53 @@ function linearProlongation(scratch: Workspace, space: TaylorHoodSpace, fixed: U
   return assembleBlocks(scratch, { rowCount: space.velocityCount, columnCount: count }, blocks);
 }
 
-/**
- * Multigrid for a Laplacian whose fixed nodes stay zero. If it has none, `floor` is added to the diagonal.
- * The matrix is overwritten.
- */
-function heldMultigrid(
+/** What to add to each diagonal entry of a Laplacian to give a uniform field about the stiffness of a wave as long as the domain. */
+export function floorOf(space: TaylorHoodSpace, diagonal: Float64Array): (row: number) => number {
+  let volume = 0;
+  for (let cell = 0; cell < space.cellCount; cell++) volume += space.volumeOf(cell);
+  const share = (0.1 * (volume / diagonal.length) ** (2 / space.dim)) / diameterOf(space.bounds) ** 2;
+  return (row) => share * diagonal[row];
+}
+
+/** An inverse whose corrections stay zero at the fixed nodes, in each of its components. */
+export function holding(inverse: LinearOperator, fixed: Uint8Array): LinearOperator {
+  const nodes = indicesOf(fixed, 1);
+  const zeros = joined(
+    ...Array.from(range(inverse.size / fixed.length), (axis) => shifted(nodes, axis * fixed.length)),
+  );
+  return {
+    size: inverse.size,
+    apply(residual, correction) {
+      inverse.apply(residual, correction);
+      clearEntries(zeros, correction);
+    },
+  };
+}
+
+/** One scalar inverse for all the components if they have the same fixed nodes, and otherwise one for each. */
+export function byComponent(
+  { periods, velocityCount }: TaylorHoodSpace,
+  fixed: Uint8Array,
+  build: (mask: Uint8Array, components: number) => LinearOperator,
+): LinearOperator {
+  const masks = periods.map((_, axis) => fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount));
+  const alike = masks.slice(1).every((mask) => mask.every((flag, node) => flag === masks[0][node]));
+  return alike ? build(masks[0], masks.length) : blockDiagonalOf(masks.map((mask) => build(mask, 1)));
+}
+
+/** Multigrid for a Laplacian whose fixed nodes stay zero, with any `floor` added to its diagonal. The matrix is overwritten. */
+export function heldMultigrid(
   workspace: Workspace,
   lower: Csr,
   fixed: Uint8Array,
-  floor: (row: number) => number,
+  floor: ((row: number) => number) | undefined,
   options: MultigridOptions = {},
 ): LinearOperator {
-  const floating = !fixed.includes(1);
   const diagonal = diagonalOf(lower);
   const held = mapEntries(
     lower,
     (row, column, value) => {
-      if (row === column) return floating ? value + floor(row) : value;
+      if (row === column) return value + (floor?.(row) ?? 0) || 1;
       // Right angles give couplings that are zero but for rounding.
       return fixed[row] || fixed[column] || value * value < 1e-24 * diagonal[row] * diagonal[column]
         ? 0
@@ -103,18 +137,7 @@ function heldMultigrid(
     },
     lower,
   );
-  const cycle = multigrid(workspace, held, options);
-  const nodes = indicesOf(fixed, 1);
-  const zeros = joined(
-    ...Array.from(range(options.components ?? 1), (axis) => shifted(nodes, axis * fixed.length)),
-  );
-  return {
-    size: cycle.size,
-    apply(residual, correction) {
-      cycle.apply(residual, correction);
-      clearEntries(zeros, correction);
-    },
-  };
+  return holding(multigrid(workspace, held, options), fixed);
 }
 
 /** The mean velocity that a unit force causes, along the axis where it is largest: κ/μ, for the permeability κ. */
@@ -141,7 +164,7 @@ function conductance(
   });
 }
 
-function openPressureNodes({ space, boundaries }: StokesProblem): Uint8Array {
+export function openPressureNodes({ space, boundaries }: StokesProblem): Uint8Array {
   const { element } = space;
   const open = new Uint8Array(space.pressureCount);
   for (const { facets } of boundaries.filter(({ kind }) => kind === 'traction' || kind === 'outflow')) {
@@ -162,37 +185,29 @@ export function meshInverses(
   precision: Precision,
 ): UncutInverses {
   return withWorkspace((scratch) => {
-    const { space, viscosity, constraints, boundaries } = problem;
-    const { dim, velocityCount } = space;
-    const lower = laplacian(scratch, space, 'velocity', LAPLACIAN_WEIGHT, viscosity);
+    const { space, viscosity, constraints, boundaries, inertia = 0 } = problem;
+    const lower = laplacian(scratch, space, 'velocity', LAPLACIAN_WEIGHT, viscosity, inertia);
     const diagonal = diagonalOf(lower);
-    const volumes = nodeVolumes(space);
-    // A uniform field is given about the stiffness of a wave as long as the domain.
-    const floorOf = (entries: Float64Array): ((row: number) => number) => {
-      const share = (0.1 * (sumOf(volumes) / entries.length) ** (2 / dim)) / diameterOf(space.bounds) ** 2;
-      return (row) => share * entries[row];
-    };
-
-    const masks = space.periods.map((_, axis) =>
-      constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount),
-    );
-    const alike = masks.slice(1).every((mask) => mask.every((flag, node) => flag === masks[0][node]));
-    const velocity = blockDiagonalOf(
-      (alike ? [masks[0]] : masks).map((mask) =>
-        heldMultigrid(workspace, alike ? lower : detached(lower), mask, floorOf(diagonal), {
-          components: alike ? dim : 1,
+    const velocity = byComponent(space, constraints.fixed, (mask, components) =>
+      heldMultigrid(
+        workspace,
+        components > 1 ? lower : detached(lower),
+        mask,
+        mask.includes(1) || inertia > 0 ? undefined : floorOf(space, diagonal),
+        {
+          components,
           finest: { prolongation: linearProlongation(scratch, space, mask), precision },
-        }),
+        },
       ),
     );
     const walled = boundaries.some(({ kind }) => kind === 'velocity' || kind === 'no-slip');
-    const coefficient = walled ? conductance(velocity, volumes, diagonal, constraints.fixed) : 0;
+    const whole = walled ? conductance(velocity, nodeVolumes(space), diagonal, constraints.fixed) : 0;
+    // What inertia adds to the resistance has a term of its own.
+    const coefficient = whole / Math.max(0.05, 1 - (inertia * whole) / LAPLACIAN_WEIGHT);
     if (!(coefficient > 0)) return { velocity, diagonal, darcy: undefined };
-    const darcy = laplacian(scratch, space, 'pressure', coefficient, viscosityOf(1, dim));
-    return {
-      velocity,
-      diagonal,
-      darcy: heldMultigrid(workspace, darcy, openPressureNodes(problem), floorOf(diagonalOf(darcy))),
-    };
+    const darcy = laplacian(scratch, space, 'pressure', coefficient, viscosityOf(1, space.dim));
+    const open = openPressureNodes(problem);
+    const floor = open.includes(1) ? undefined : floorOf(space, diagonalOf(darcy));
+    return { velocity, diagonal, darcy: heldMultigrid(workspace, darcy, open, floor) };
   });
 }

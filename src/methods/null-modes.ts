@@ -12,7 +12,7 @@ import { axpy, dot } from '../linalg/vector.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { indicesOf, joined, shifted } from '../support/index-lists.js';
-import type { StokesSystem } from './stokes-system.js';
+import type { StokesProblem, StokesSystem } from './stokes-system.js';
 
 function sumOver(unknowns: Int32Array, values: Float64Array, first: number): number {
   let sum = 0;
@@ -68,6 +68,16 @@ export function pressureMode(
   return new NullMode(freeUnknowns(system, pressure, volumes.length), pressure, workspace.float64(volumes));
 }
 
+/** Whether an axis is periodic, and no wall holds the fluid along it. */
+export function isUnwalled({ space, constraints }: StokesProblem, axis: number): boolean {
+  const { dim, periods, velocityCount } = space;
+  return (
+    periods[axis] > 0 &&
+    !constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount).includes(1) &&
+    !constraints.slipNormals.some((entry, at) => at % dim === axis && Math.abs(entry) > 1e-9)
+  );
+}
+
 export function isAnchored(bodies: readonly ImmersedBody[], axis: number): boolean {
   return bodies.some(({ state }) => state.prescribed[axis] !== undefined);
 }
@@ -77,17 +87,12 @@ export function isAnchored(bodies: readonly ImmersedBody[], axis: number): boole
  * anchored axes get one too. The equations do notice that, so it serves only to impose the mean.
  */
 export function driftModes(workspace: Workspace, system: StokesSystem): Map<number, NullMode> {
-  const { space, bodies, constraints, holdMean } = system.problem;
+  const { space, bodies, holdMean } = system.problem;
   const { dim, velocityCount } = space;
   const modes = new Map<number, NullMode>();
-  for (const [axis, period] of space.periods.entries()) {
-    if (
-      period === 0 ||
-      constraints.fixed.subarray(axis * velocityCount, (axis + 1) * velocityCount).some(Boolean) ||
-      constraints.slipNormals.some((entry, at) => at % dim === axis && Math.abs(entry) > 1e-9)
-    )
-      continue;
-    if (isAnchored(bodies, axis) && !holdMean) continue;
+  if (system.problem.inertia) return modes;
+  for (const axis of space.periods.keys()) {
+    if (!isUnwalled(system.problem, axis) || (isAnchored(bodies, axis) && !holdMean)) continue;
     const direction = space.periods.map((_, other) => (other === axis ? 1 : 0));
     const weights = workspace.float64(system.size);
     addVolumeLoad(system.region, () => direction, weights);

@@ -95,7 +95,7 @@ function volumeTerms({ viscousRegion: region, problem, layout }: StokesSystem): 
   const entries = (dim * size) ** 2;
   for (const [slot, cell] of region.cutCells.entries())
     addViscous(cell, cut.subarray(slot * entries, (slot + 1) * entries));
-  const faces = ghostMatrices(region, viscosity).velocity;
+  const faces = ghostMatrices(region, viscosity, problem.inertia).velocity;
   const penalty = sumOf(
     layout.pressure,
     space.periods.map((_, axis) => {

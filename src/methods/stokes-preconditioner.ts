@@ -8,11 +8,15 @@ import { SingleLayer } from '../../preconditioners/single-layer.js';
 import { displacesPressure, type ImmersedBody, motionRow } from '../coupling/immersed-body.js';
 import { GridSpace } from '../fem/grid-space.js';
 import { type TaylorHoodSpace, velocityUnknowns } from '../fem/space.js';
+import { LAPLACIAN_WEIGHT } from '../fluid/fluid-operator.js';
+import { cellLaplacians } from '../fluid/laplacian.js';
+import { cellMasses } from '../fluid/mass.js';
 import { pressureMass } from '../fluid/pressure-terms.js';
 import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import { meanViscosity } from '../fluid/viscosity.js';
 import { type Bounds, diameterOf } from '../geometry/facets.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import { BlockOperator } from '../linalg/block-operator.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import type { Precision } from '../linalg/precision.js';
 import { assembleBlocks, scaledBlocks } from '../linalg/row-assembly.js';
@@ -40,11 +44,25 @@ export interface StokesBlocks extends Omit<SaddlePoint, 'operator' | 'addConstra
   readonly pressureVolumes: Float64Array;
 }
 
+/** Builds something, or finds it kept from an earlier system. A viscosity that is a function may change with time. */
+export function reused<T>(
+  workspace: Workspace,
+  { reuse, viscosity }: StokesProblem,
+  key: unknown[],
+  build: (home: Workspace) => T,
+): T {
+  return reuse && viscosity.constant ? reuse.get(key, build) : build(workspace);
+}
+
 function uncutInverses(workspace: Workspace, problem: StokesProblem, precision: Precision): UncutInverses {
   const { space, boundaries, viscosity } = problem;
-  return space instanceof GridSpace && viscosity.constant && suitsFastDiagonalisation(space)
-    ? boxInverses(workspace, space, boundaries, viscosity.constant, precision)
-    : meshInverses(workspace, problem, precision);
+  // Steps of nearly one length share their inverses.
+  const inertia = 2 ** (Math.round(8 * Math.log2(problem.inertia ?? 0)) / 8);
+  return reused(workspace, problem, [space, inertia], (home) =>
+    space instanceof GridSpace && viscosity.constant && suitsFastDiagonalisation(space)
+      ? boxInverses(home, space, boundaries, { viscosity: viscosity.constant, inertia }, precision)
+      : meshInverses(home, { ...problem, inertia }, precision),
+  );
 }
 
 function velocityInverses(
@@ -53,7 +71,7 @@ function velocityInverses(
   uncut: LinearOperator,
   precision: Precision,
 ): Record<'plain' | 'symmetric', LinearOperator> {
-  const { space, constraints } = system.problem;
+  const { space, constraints, viscosity, inertia = 0 } = system.problem;
   const sliding = (inverse: LinearOperator): LinearOperator => ({
     size: inverse.size,
     apply(residual, correction) {
@@ -62,13 +80,26 @@ function velocityInverses(
     },
   });
   if (system.viscousRegion.cutCells.length === 0) return { plain: sliding(uncut), symmetric: sliding(uncut) };
-  const { nodes, innerCount, addProduct, scalarBlocks } = system.fluid.nearCuts();
+  const near = system.fluid.nearCuts();
+  const { nodes, wholeCells, localNumbers } = near;
+  const masses =
+    inertia > 0
+      ? cellMasses({ ...system.viscousRegion, wholeCells }, 'velocity', () => inertia, localNumbers)
+      : [];
+  const mass = new BlockOperator(workspace, nodes.length, masses);
   const { plain, symmetric } = withWorkspace((scratch) =>
     withCutCellSmoother(workspace, sliding(uncut), {
       components: space.dim,
       unknowns: velocityUnknowns(space, nodes),
-      addProduct,
-      scalarMatrix: assembleBlocks(scratch, { rowCount: innerCount, lower: true }, scalarBlocks(scratch)),
+      addProduct(x, y) {
+        near.addProduct(x, y);
+        mass.addProduct(1, x, y, space.dim);
+      },
+      scalarMatrix: assembleBlocks(scratch, { rowCount: near.innerCount, lower: true }, [
+        cellLaplacians(space, 'velocity', wholeCells, viscosity, () => LAPLACIAN_WEIGHT, localNumbers),
+        ...system.fluid.cutBlocks(scratch, localNumbers),
+        ...masses,
+      ]),
       fill: space.element.cornerType === 'tet4',
       precision,
       inactive: system.dryVelocity,
@@ -90,11 +121,17 @@ function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: Immers
   const { space, viscosity } = problem;
   const { prescribed } = body.state;
   const mu = meanViscosity(viscosity, body.surface.mesh);
-  const singleLayer = new SingleLayer(workspace, body.multipliers.patches, {
-    dim: space.dim,
-    viscosity: mu / COMPLIANCE[body.state.coupling],
-    reach: screeningDistance(space, body.surface.bounds),
-  });
+  const singleLayer = reused(
+    workspace,
+    problem,
+    [body.multipliers],
+    (home) =>
+      new SingleLayer(home, body.multipliers.patches, {
+        dim: space.dim,
+        viscosity: mu / COMPLIANCE[body.state.coupling],
+        reach: screeningDistance(space, body.fittedBounds),
+      }),
+  );
   const { interior } = body;
   const inverse = interior
     ? { volume: volumeSchur, stress: stressSchur }[interior.formulation](workspace, singleLayer, interior, mu)
@@ -103,7 +140,7 @@ function bodySchur(workspace: Workspace, { problem }: StokesSystem, body: Immers
     workspace,
     inverse,
     prescribed.map((_, mode) => motionRow(body, mode)),
-    [...prescribed.keys()].filter((mode) => prescribed[mode] === undefined),
+    [...prescribed.keys()].filter((mode) => prescribed[mode] === undefined && !problem.extended),
   );
 }
 

@@ -17,6 +17,7 @@ import { removeNormalParts, type VelocityConstraints } from '../fluid/velocity-c
 import { meanViscosity, type Viscosity } from '../fluid/viscosity.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
+import type { Reuse } from '../kernels/reuse.js';
 import type { LinearOperator } from '../linalg/krylov.js';
 import { assembleBlocks, type Blocks } from '../linalg/row-assembly.js';
 import { type Csr, SparseMatrix } from '../linalg/sparse.js';
@@ -33,6 +34,12 @@ export interface StokesProblem {
   readonly bodies: readonly ImmersedBody[];
   /** Whether the mean velocity along a period without walls stays zero even if bodies are prescribed. */
   readonly holdMean?: boolean;
+  /** α, if a term α u·v will be added. The ghost penalties and the preconditioner allow for it. */
+  readonly inertia?: number;
+  /** Whether the solver will be extended, and given an inverse for the free motions then. */
+  readonly extended?: boolean;
+  /** Keeps, from one system to the next, what does not depend on where the bodies are. */
+  readonly reuse?: Reuse;
 }
 
 /** Where each kind of unknown starts. Velocity comes first. */
@@ -77,9 +84,10 @@ export class StokesSystem implements LinearOperator {
   readonly pressurePenaltyBlocks: Blocks;
   readonly compliance: SparseMatrix;
   readonly balance: SparseMatrix;
+  private outsideAll: FluidRegion | undefined;
 
   constructor(workspace: Workspace, problem: StokesProblem) {
-    const { space, viscosity, bodies } = problem;
+    const { space, viscosity, bodies, inertia = 0 } = problem;
     const pressure = space.dim * space.velocityCount;
     const multiplier = pressure + space.pressureCount;
     let count = 0;
@@ -103,8 +111,8 @@ export class StokesSystem implements LinearOperator {
     const { fixed } = problem.constraints;
     this.fluid =
       space instanceof GridSpace && viscosity.constant
-        ? new BoxOperator(workspace, space, this.viscousRegion, viscosity.constant, fixed)
-        : new MeshOperator(workspace, this.viscousRegion, viscosity, fixed);
+        ? new BoxOperator(workspace, space, this.viscousRegion, viscosity.constant, fixed, inertia)
+        : new MeshOperator(workspace, this.viscousRegion, viscosity, fixed, inertia);
     const dry = this.viscousRegion.dryNodes('velocity');
     this.dryVelocity = velocityUnknowns(space, dry).filter((unknown) => !fixed[unknown]);
     this.dryPressure = this.region.dryNodes('pressure');
@@ -143,6 +151,18 @@ export class StokesSystem implements LinearOperator {
     this.compliance.addProduct(-1, x.subarray(multiplier), y.subarray(multiplier));
     this.balance.addProduct(1, lambda, y.subarray(motion));
     this.balance.addTransposedProduct(1, x.subarray(motion), lambdaRows);
+  }
+
+  /** The fluid outside all the bodies, whatever their coupling. */
+  get trueFluid(): FluidRegion {
+    const { space, bodies } = this.problem;
+    this.outsideAll ??= bodies.every((body) => displacesPressure(body) || !body.state.closed)
+      ? this.region
+      : new FluidRegion(
+          space,
+          bodies.map(({ solid }) => solid),
+        );
+    return this.outsideAll;
   }
 
   /** False if the outflow term makes the operator unsymmetric on the free unknowns. */

@@ -4,6 +4,7 @@ import { meanViscosity } from '../fluid/viscosity.js';
 import { measureFacets } from '../geometry/facets.js';
 import { axisPairs, linearModeCount, rigidModeCount } from '../geometry/pose.js';
 import { SparseMatrix } from '../linalg/sparse.js';
+import { forEachSlipLoad } from './slip-loads.js';
 import type { StokesSetup } from './stokes-setup.js';
 
 /** What a solution says of one body. Motions and loads list translations first. */
@@ -12,6 +13,8 @@ export interface BodyResponse {
   /** The force and torque of the fluid on it. */
   readonly load: readonly number[];
   readonly stresslet: number[][];
+  /** The rate at which its slip and its deformation work on the fluid, −∫ σn·u_slip. */
+  readonly power: number;
 }
 
 /** The symmetric matrix of zero trace that has the given entries for the pairs of axes, but for a multiple of I. */
@@ -29,11 +32,11 @@ function deviator(dim: number, entries: readonly number[]): number[][] {
  * Where fictitious fluid is kept, the multipliers hold the second term already.
  */
 export function bodyResponses(
-  { system, solution, ambient, buoyancy, slips }: StokesSetup,
+  { workspace, system, bodies, solution, ambient, buoyancy, slips }: StokesSetup,
   balancingForce: readonly number[],
 ): BodyResponse[] {
-  const { layout, workspace } = system;
-  const { space, bodies, viscosity } = system.problem;
+  const { layout } = system;
+  const { space, viscosity } = system.problem;
   const [rigid, linear] = [rigidModeCount(space.dim), linearModeCount(space.dim)];
   const work = workspace.float64(buoyancy);
   // The mean pressure gradient of a periodic domain buoys the bodies too.
@@ -56,6 +59,13 @@ export function bodyResponses(
       const strain = ambient ? 2 * ambient.strainRate(i, j) * measureFacets(surface.mesh).volume : 0;
       return moment + meanViscosity(viscosity, surface.mesh) * (strain - sliding);
     });
+    let power = 0;
+    const slip = slips.get(body);
+    if (slip) {
+      forEachSlipLoad(system, body, slip, (unknown, load) => {
+        power -= load * solution[unknown];
+      });
+    }
     const carried = ambient?.motionAt(state.position);
     return {
       motion: state.prescribed.map(
@@ -63,6 +73,7 @@ export function bodyResponses(
       ),
       load: [...work.subarray(body * linear, body * linear + rigid)],
       stresslet: deviator(space.dim, moments),
+      power,
     };
   });
 }

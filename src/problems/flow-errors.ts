@@ -144,7 +144,7 @@ function pressureError(fields: FlowFields, exact: (point: number[]) => number): 
 
 export function flowErrors(fields: FlowFields, exact: ExactSolution): FlowErrors {
   checkObject('The argument of errors', exact);
-  const { velocity, pressure } = exact;
+  const { velocity, velocityGradient, pressure } = exact;
   if (velocity === undefined && pressure === undefined)
     throw invalid('The argument of errors', '{ velocity, pressure }', exact);
   const [velocityL2, velocityH1] =
@@ -152,10 +152,14 @@ export function flowErrors(fields: FlowFields, exact: ExactSolution): FlowErrors
       ? [Number.NaN, Number.NaN]
       : velocityErrors(
           fields,
-          vectorFunction('errors: velocity', velocity, fields.space.dim),
-          exact.velocityGradient,
+          vectorFunction('errors: velocity', velocity, fields.space.dim, fields.time),
+          typeof velocityGradient === 'function'
+            ? (point) => velocityGradient(point, fields.time)
+            : velocityGradient,
         );
   const pressureL2 =
-    pressure === undefined ? Number.NaN : pressureError(fields, scalarFunction('errors: pressure', pressure));
+    pressure === undefined
+      ? Number.NaN
+      : pressureError(fields, scalarFunction('errors: pressure', pressure, fields.time));
   return { velocityL2, velocityH1, pressureL2 };
 }

@@ -9,6 +9,7 @@ import { sumOf } from '../linalg/vector.js';
 import { meetingShifts } from '../solid/placement.js';
 
 export interface FieldData {
+  readonly time: number;
   readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
   /** The true fluid, if it is at hand. */
@@ -40,6 +41,7 @@ function interpolate(
 
 /** A discrete solution, and its values in the true fluid and in the bodies. */
 export class FlowFields {
+  readonly time: number;
   readonly space: TaylorHoodSpace;
   readonly bodies: readonly ImmersedBody[];
   readonly velocity: Float64Array;
@@ -55,6 +57,7 @@ export class FlowFields {
   private readonly bodiesOfCell = new Map<number, number[]>();
 
   constructor(data: FieldData) {
+    this.time = data.time;
     this.space = data.space;
     this.bodies = data.bodies;
     this.velocity = data.velocity;

@@ -1,7 +1,8 @@
 import type { CellPoint } from '../fem/space.js';
 import type { GridMesh } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
-import type { Angular } from '../solid/rigid-body.js';
+import type { Placement } from '../solid/body-dynamics.js';
+import type { Angular, BodyState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { checkVector, describePoint, invalid } from '../support/validate.js';
 import type { BodyResponse } from './body-results.js';
@@ -10,17 +11,15 @@ import type { FlowFields } from './flow-fields.js';
 import type { Report } from './stokes-problem.js';
 import { hasTraction, type SurfaceTraction, surfaceTraction } from './surface-traction.js';
 
-/** A body in a flow. Angular quantities are numbers in 2D and arrays in 3D. */
-export interface BodyResult {
-  readonly position: readonly number[];
-  readonly orientation: Angular;
-  readonly velocity: readonly number[];
-  readonly angularVelocity: Angular;
+/** A body in a flow. */
+export interface BodyResult extends BodyState {
   /** What the fluid exerts on the body. The torque is about `position`. */
   readonly hydrodynamicForce: readonly number[];
   readonly hydrodynamicTorque: Angular;
   /** The rows of the symmetric, traceless first moment of the traction about `position`. */
   readonly stresslet: readonly (readonly number[])[];
+  /** The rate at which its slip and its deformation work on the fluid. */
+  readonly power: number;
 }
 
 const fieldsOfFlows = new WeakMap<Flow, FlowFields>();
@@ -28,7 +27,8 @@ const fieldsOfFlows = new WeakMap<Flow, FlowFields>();
 /** The discrete solution behind a flow, for the library's own writers. */
 export function fieldsOf(flow: Flow): FlowFields {
   const fields = fieldsOfFlows.get(flow);
-  if (!fields) throw invalid('The flow', 'the result of solveStokes', flow);
+  if (!fields)
+    throw invalid('The flow', 'the result of solveStokes or solveNavierStokes, or a state of simulate', flow);
   return fields;
 }
 
@@ -39,20 +39,26 @@ export class Flow {
   readonly bodies: readonly BodyResult[];
   readonly report: Report;
 
-  constructor(fields: FlowFields, responses: readonly BodyResponse[], report: Report) {
+  constructor(
+    fields: FlowFields,
+    responses: readonly BodyResponse[],
+    report: Report,
+    placements?: readonly Placement[],
+  ) {
     const { dim, mesh } = fields.space;
     const angular = (rates: readonly number[]): Angular => (dim === 2 ? rates[2] : rates.slice(3));
     fieldsOfFlows.set(this, fields);
     this.mesh = structuredClone(mesh);
     this.report = report;
     this.bodies = fields.bodies.map(({ state }, body) => ({
-      position: [...state.position],
-      orientation: state.orientation,
+      position: [...(placements?.[body] ?? state).position],
+      orientation: structuredClone((placements?.[body] ?? state).orientation),
       velocity: fields.motions[body].slice(0, dim),
       angularVelocity: angular(fields.motions[body]),
       hydrodynamicForce: responses[body].load.slice(0, dim),
       hydrodynamicTorque: angular(responses[body].load),
       stresslet: responses[body].stresslet,
+      power: responses[body].power,
     }));
   }
 
@@ -81,13 +87,13 @@ export class Flow {
     if (!hasTraction(fieldsOf(this).bodies[body])) {
       throw new InputError(
         'invalid-value',
-        `bodies[${body}] has a slip, and then the 'surface' coupling does not give its traction. Use 'sharp'.`,
+        `bodies[${body}] has a slip or a deformation, and then the 'surface' coupling does not give its traction. Use 'sharp'.`,
       );
     }
     return surfaceTraction(fieldsOf(this), body);
   }
 
-  /** The distance from an exact solution, over the true fluid. */
+  /** The distance from an exact solution at the time of this flow, over the true fluid. */
   errors(exact: ExactSolution): FlowErrors {
     return flowErrors(fieldsOf(this), exact);
   }

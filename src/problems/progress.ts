@@ -8,6 +8,9 @@ export interface Progress {
   /** During a solve, its iterations so far and its relative residual. */
   readonly iteration?: number;
   readonly residual?: number;
+  /** In a simulation: the time reached, and about how many seconds the rest will take. */
+  readonly time?: number;
+  readonly secondsLeft?: number;
 }
 
 /** Options of every long call. */

@@ -36,13 +36,21 @@ export class RegionGrids {
   private readonly dim: number;
   private readonly limits: Bounds & { periods: number[] };
   private readonly walls: Bounds;
-  private readonly bodies: readonly Bounds[];
+  /** Where the cells are fine: around each body, and as far again as its margin. */
+  readonly zones: readonly Bounds[];
   private readonly radii: number[];
   private readonly extent: number;
   private readonly findGaps: () => Gap[];
   private gaps: Gap[] | undefined;
 
-  constructor(region: Region, dim: number, states: readonly RigidState[], truncation: Truncation) {
+  /** `margins` are in the length scale of each body. */
+  constructor(
+    region: Region,
+    dim: number,
+    states: readonly RigidState[],
+    truncation: Truncation,
+    margins: readonly number[] = [],
+  ) {
     const limits = limitsOf(region, dim);
     const surfaces = states.map((body) => placeSurface(body, tessellate(body.shape, dim, Infinity)));
     for (const [index, { bounds }] of surfaces.entries())
@@ -55,10 +63,14 @@ export class RegionGrids {
     }
     this.dim = dim;
     this.limits = limits;
-    this.bodies = states.length > 0 ? surfaces.map(({ bounds }) => bounds) : [limits];
     this.radii = surfaces.map(({ mesh }, body) => lengthScale(states[body], mesh));
+    const padded = surfaces.map(({ bounds }, body) => {
+      const margin = (margins[body] ?? 0) * this.radii[body];
+      return { min: bounds.min.map((x) => x - margin), max: bounds.max.map((x) => x + margin) };
+    });
+    this.zones = states.length > 0 ? padded : [limits];
     this.radius = this.radii.reduce((least, next) => Math.min(least, next), diameterOf(limits));
-    const all = boundsOf(Float64Array.from(this.bodies.flatMap(({ min, max }) => [...min, ...max])), dim);
+    const all = boundsOf(Float64Array.from(this.zones.flatMap(({ min, max }) => [...min, ...max])), dim);
     this.extent = Math.max(...all.max.map((high, axis) => high - all.min[axis]));
     this.walls = wallsAround(region, limits, all, truncation);
     this.findGaps = () => {
@@ -89,7 +101,7 @@ export class RegionGrids {
       gradedAxis(axis, {
         walls: { start: walls.min[axis], end: walls.max[axis] },
         periodic: period > 0,
-        spans: this.bodies.map(({ min, max }) => ({ start: min[axis], end: max[axis] })),
+        spans: this.zones.map(({ min, max }) => ({ start: min[axis], end: max[axis] })),
         cellSize,
         reach,
         farField: Number.isFinite(limits.max[axis] - limits.min[axis]) ? Infinity : this.extent / 2,

@@ -16,7 +16,7 @@ const PRECONDITIONERS = {
 export interface SolverOptions {
   /** Default `'block-triangular'`, the fastest, or `'block-diagonal'` for MINRES. A function builds one of your own. */
   preconditioner?: keyof typeof PRECONDITIONERS | PreconditionerFactory;
-  /** The scaled residual at which to stop, relative to the first. Default 1e-8; in `mobility`, 1e-5 or √tolerance/100. */
+  /** The scaled residual at which to stop, relative to the first. Default 1e-8; in `simulate`, 1e-6; in `mobility`, 1e-5 or √tolerance/100. */
   rtol?: number;
   /** Default 1000. A solve that needs more throws a `ConvergenceError`. */
   maxIterations?: number;
@@ -74,6 +74,22 @@ export function solverSettings(options: SolverOptions, defaultRtol: number): Sol
     restart: restart === undefined ? undefined : checkCount('solver.restart', restart),
     threads: threads === undefined ? undefined : checkCount('solver.threads', threads),
   };
+}
+
+/** The same for a caller whose systems are not symmetric. */
+export function unsymmetricSettings(
+  caller: string,
+  options: SolverOptions,
+  defaultRtol: number,
+): SolverSettings {
+  const settings = solverSettings(options, defaultRtol);
+  const { krylov, preconditioner } = options;
+  if (krylov !== 'minres' && (typeof preconditioner !== 'string' || preconditioner === 'block-triangular'))
+    return settings;
+  throw new InputError(
+    'invalid-value',
+    `${caller} cannot use '${krylov === 'minres' ? krylov : preconditioner}', which needs a symmetric system. Leave that option of solver out.`,
+  );
 }
 
 /** A problem with fewer unknowns than this is over before another thread could start. */

@@ -8,6 +8,7 @@ import { checkApart, placeSurface } from '../solid/placement.js';
 import {
   dimensionOfBody,
   type RigidBody,
+  type RigidBodyOptions,
   type RigidState,
   rigidBody,
   rigidState,
@@ -50,6 +51,8 @@ export interface Report {
   /** Velocity, pressure, multiplier and body unknowns, the fixed ones included. */
   readonly unknowns: number;
   readonly iterations: number;
+  /** Of `solveNavierStokes`. */
+  readonly newtonSteps?: number;
   /** The scaled residual, relative to the first. */
   readonly residual: number;
   /** The same before the first iteration and after each one. */
@@ -73,9 +76,13 @@ export interface CheckedProblem extends Statement {
 }
 
 /** The error in a velocity that cutting off an open region may cause in a flow. */
-const FLOW_TRUNCATION = 1e-4;
+export const FLOW_TRUNCATION = 1e-4;
 
-export function checkStatement(options: ProblemOptions): Statement {
+/** `prepare` may change each body before it is placed. */
+export function checkStatement(
+  options: ProblemOptions,
+  prepare = (body: RigidBody): RigidBodyOptions => body,
+): Statement {
   const { domain, bodies = [], coupling } = options;
   const dimOfDomain = dimensionOfDomain(domain);
   if (coupling !== undefined) checkChoice('coupling', coupling, COUPLINGS);
@@ -103,7 +110,7 @@ export function checkStatement(options: ProblemOptions): Statement {
     dim,
     cellSize: options.cellSize ?? (domain.kind === 'region' ? domain.cellSize : undefined),
     viscosity: viscosityOf(options.viscosity, dim),
-    states: checked.map((body, index) => rigidState(`bodies[${index}]`, body, dim, coupling)),
+    states: checked.map((body, index) => rigidState(`bodies[${index}]`, prepare(body), dim, coupling)),
   };
 }
 

@@ -1,22 +1,26 @@
 import { displacesPressure, type ImmersedBody } from '../coupling/immersed-body.js';
-import { type SlipTerms, slipTerms } from '../coupling/slip.js';
+import type { SlipTerms } from '../coupling/slip.js';
 import { solidLoad } from '../coupling/solid-load.js';
 import { AmbientFlow, type AmbientOptions } from '../fluid/ambient-flow.js';
-import { type BoundaryConditions, conditionedBoundaries } from '../fluid/boundary-conditions.js';
+import {
+  type BoundaryConditions,
+  type ConditionedBoundary,
+  conditionedBoundaries,
+} from '../fluid/boundary-conditions.js';
 import { addTractionLoad, checkNetFlux } from '../fluid/boundary-terms.js';
 import { type BackgroundPressure, backgroundPressure } from '../fluid/hydrostatics.js';
 import { addVolumeLoad } from '../fluid/load.js';
-import { velocityConstraints } from '../fluid/velocity-constraints.js';
+import { type VelocityConstraints, velocityConstraints } from '../fluid/velocity-constraints.js';
 import { linearModeCount, rigidModeCount } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
 import { SparseMatrix } from '../linalg/sparse.js';
 import { sumOf, sumOfSizes } from '../linalg/vector.js';
 import { checkHeld } from '../methods/null-modes.js';
-import { StokesSystem } from '../methods/stokes-system.js';
+import { type StokesProblem, StokesSystem } from '../methods/stokes-system.js';
 import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
-import { rounded } from '../support/validate.js';
 import type { Monitor } from './progress.js';
+import { forEachSlipLoad, slipsOf } from './slip-loads.js';
 import {
   type CheckedProblem,
   immerseBodies,
@@ -40,13 +44,23 @@ export const STOKES_OPTIONS = [...PROBLEM_OPTIONS, 'force', 'boundary', 'ambient
 /** A mismatch of fluxes or forces above this share of the total is worth a warning. */
 export const NOTABLE_SHARE = 3e-3;
 
+/** The boundaries and the bodies at one time. A system serves for any that differ from its own only in their values. */
+export interface Conditions {
+  readonly time: number;
+  readonly boundaries: readonly ConditionedBoundary[];
+  readonly constraints: VelocityConstraints;
+  readonly bodies: readonly ImmersedBody[];
+}
+
 /** A system with its right-hand side, in the arena. */
-export interface StokesSetup {
+export interface StokesSetup extends Conditions {
+  readonly workspace: Workspace;
   readonly system: StokesSystem;
   readonly load: Float64Array;
   /** The values of the fixed unknowns, and zero for the others. */
   readonly solution: Float64Array;
-  /** What was left out of the pressure. */
+  /** What was left out of the pressure, and its gradient. */
+  readonly gradient: readonly number[];
   readonly background: BackgroundPressure;
   /** What was left out of the velocity and of the motions. */
   readonly ambient: AmbientFlow | undefined;
@@ -106,57 +120,8 @@ function buoyancyOf(
   return buoyancy;
 }
 
-/** The slip enters the constraint as ∫ m·u_slip, and with the sharp coupling the divergence as −∫ q u_slip·n. */
-function addSlip(
-  { layout, problem }: StokesSystem,
-  index: number,
-  { moments, coefficients, remainder }: SlipTerms,
-  load: Float64Array,
-): void {
-  load.set(moments, layout.multiplier + layout.bodyMultipliers[index]);
-  if (!displacesPressure(problem.bodies[index])) return;
-  for (const { rows, columns, values } of problem.bodies[index].constraint.pressure) {
-    for (let row = 0, at = 0; row < rows.length; row++) {
-      for (let column = 0; column < columns.length; column++)
-        load[layout.pressure + columns[column]] -= coefficients[rows[row]] * values[at++];
-    }
-  }
-  // q has kinks inside facets, so only this small part is left to their quadrature.
-  const { space } = problem;
-  const { pressure } = space.element;
-  const shapes = new Float64Array(pressure.size);
-  for (const [point, outflow] of remainder.outflows.entries()) {
-    const [{ cell, reference }] = space.locate(
-      remainder.points.subarray(space.dim * point, space.dim * (point + 1)),
-    );
-    pressure.values(reference, 0, shapes, 0);
-    for (const [local, shape] of shapes.entries())
-      load[layout.pressure + space.pressureNodes[cell * pressure.size + local]] -= shape * outflow;
-  }
-}
-
-/** The slip of each body that has one, and the flux that they emit together. */
-function slipsOf(bodies: readonly ImmersedBody[]): { slips: Map<number, SlipTerms>; emitted: number } {
-  const slips = new Map<number, SlipTerms>();
-  let emitted = 0;
-  for (const [index, body] of bodies.entries()) {
-    if (!body.state.slip) continue;
-    const terms = slipTerms(body, body.state.slip);
-    slips.set(index, terms);
-    // Less than this comes of the facets alone.
-    if (!body.state.closed || Math.abs(terms.outflow) <= NOTABLE_SHARE * terms.magnitude) continue;
-    emitted += terms.outflow;
-    if (body.state.coupling === 'sharp') continue;
-    throw new InputError(
-      'net-inflow',
-      `The slip of bodies[${index}] has a net outflow of ${rounded(terms.outflow)}, which the fictitious fluid inside it cannot supply. Use the 'sharp' coupling.`,
-    );
-  }
-  return { slips, emitted };
-}
-
 function ambientOf(
-  { dim, viscosity }: CheckedProblem,
+  { space: { dim }, viscosity }: StokesProblem,
   options: AmbientOptions | undefined,
 ): AmbientFlow | undefined {
   if (options === undefined) return undefined;
@@ -168,8 +133,13 @@ function ambientOf(
 }
 
 /** Relative to the ambient flow, the surface of each body strains in the opposite way. */
-function addStrain(system: StokesSystem, ambient: AmbientFlow, load: Float64Array): void {
-  const { workspace, layout } = system;
+function addStrain(
+  workspace: Workspace,
+  system: StokesSystem,
+  ambient: AmbientFlow,
+  load: Float64Array,
+): void {
+  const { layout } = system;
   const { space, bodies } = system.problem;
   const rows = new SparseMatrix(
     workspace,
@@ -179,56 +149,103 @@ function addStrain(system: StokesSystem, ambient: AmbientFlow, load: Float64Arra
   rows.addTransposedProduct(1, strains, load.subarray(layout.pressure));
 }
 
-/** Discretises a Stokes problem. */
-export async function setUpStokes(
+/** The right-hand side of a system under the given conditions. With `wholePressure`, none is left to the background. */
+export function loadSystem(
   workspace: Workspace,
-  problem: CheckedProblem,
+  system: StokesSystem,
+  conditions: Conditions,
   options: Driving,
-  monitor: Monitor,
-  { wholePressure = false, holdMean = false } = {},
-): Promise<StokesSetup> {
-  const { space, viscosity, states } = problem;
-  const ambient = ambientOf(problem, options.ambient);
-  const force = options.force === undefined ? undefined : vectorFunction('force', options.force, space.dim);
-  const boundaries = conditionedBoundaries(space, options.boundary ?? {});
-  const constraints = velocityConstraints(space, boundaries);
-  checkHeld(space, boundaries, states);
-  const { bodies, warnings } = await immerseBodies(space, states, monitor);
+  wholePressure = false,
+): StokesSetup {
+  const { time, boundaries, constraints, bodies } = conditions;
+  const { space } = system.problem;
+  const ambient = ambientOf(system.problem, options.ambient);
+  const force =
+    options.force === undefined ? undefined : vectorFunction('force', options.force, space.dim, time);
   const { slips, emitted } = slipsOf(bodies);
   const leak = checkNetFlux(space, boundaries, constraints.values, emitted);
-  if (leak > NOTABLE_SHARE) {
-    warnings.push(
-      `The mesh misses ${(100 * leak).toPrecision(3)}% of the flux of the boundary velocities. Refine it where they vary quickly.`,
-    );
-  }
+  const warnings =
+    leak > NOTABLE_SHARE
+      ? [
+          `The mesh misses ${(100 * leak).toPrecision(3)}% of the flux of the boundary velocities. Refine it where they vary quickly.`,
+        ]
+      : [];
 
-  const system = new StokesSystem(workspace, { space, viscosity, boundaries, constraints, bodies, holdMean });
   const { motion } = system.layout;
   const [load, solution] = [0, 1].map(() => workspace.float64(system.size));
   const gradient = force ? addForce(system, force, !wholePressure, load) : space.periods.map(() => 0);
-  const { domain } = problem;
-  if (domain.kind === 'region' && domain.shape === 'slit' && gradient.slice(0, -1).some(Boolean)) {
-    warnings.push(
-      'A slit is closed far away, so a pressure gradient balances the force along it. To drive a flow, use a periodic boxMesh.',
-    );
-  }
   const buoyancy = buoyancyOf(system, force, gradient);
   const modes = linearModeCount(space.dim);
   load.set(
-    states.flatMap((state, body) => state.load.map((entry, mode) => entry + buoyancy[body * modes + mode])),
+    bodies.flatMap(({ state }, body) =>
+      state.load.map((entry, mode) => entry + buoyancy[body * modes + mode]),
+    ),
     motion,
   );
   const background = wholePressure ? () => 0 : backgroundPressure(space, boundaries, gradient);
   addTractionLoad(space, boundaries, background, load);
-  for (const [index, terms] of slips) addSlip(system, index, terms, load);
-  if (ambient) addStrain(system, ambient, load);
+  for (const [index, terms] of slips) {
+    forEachSlipLoad(system, index, terms, (unknown, entry) => {
+      load[unknown] += entry;
+    });
+  }
+  if (ambient) addStrain(workspace, system, ambient, load);
   solution.set(constraints.values);
   solution.set(
-    states.flatMap(({ prescribed, position }) => {
+    bodies.flatMap(({ state: { prescribed, position } }) => {
       const carried = ambient?.motionAt(position);
       return prescribed.map((rate, mode) => (rate === undefined ? 0 : rate - (carried?.[mode] ?? 0)));
     }),
     motion,
   );
-  return { system, load, solution, background, ambient, buoyancy, slips, warnings };
+  return {
+    ...conditions,
+    workspace,
+    system,
+    load,
+    solution,
+    gradient,
+    background,
+    ambient,
+    buoyancy,
+    slips,
+    warnings,
+  };
+}
+
+/** Discretises a steady problem. */
+export async function setUpStokes(
+  workspace: Workspace,
+  { domain, space, viscosity, states }: CheckedProblem,
+  options: Driving,
+  monitor: Monitor,
+  { wholePressure = false, holdMean = false, extended = false } = {},
+): Promise<StokesSetup> {
+  const boundaries = conditionedBoundaries(space, options.boundary ?? {});
+  const constraints = velocityConstraints(space, boundaries);
+  checkHeld(space, boundaries, states);
+  const { bodies, warnings } = await immerseBodies(space, states, monitor);
+  const system = new StokesSystem(workspace, {
+    space,
+    viscosity,
+    boundaries,
+    constraints,
+    bodies,
+    holdMean,
+    extended,
+  });
+  const setup = loadSystem(
+    workspace,
+    system,
+    { time: 0, boundaries, constraints, bodies },
+    options,
+    wholePressure,
+  );
+  setup.warnings.unshift(...warnings);
+  if (domain.kind === 'region' && domain.shape === 'slit' && setup.gradient.slice(0, -1).some(Boolean)) {
+    setup.warnings.push(
+      'A slit is closed far away, so a pressure gradient balances the force along it. To drive a flow, use a periodic boxMesh.',
+    );
+  }
+  return setup;
 }

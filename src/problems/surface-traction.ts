@@ -56,8 +56,8 @@ function interiorPressure(
 }
 
 /** With the surface coupling, a slip stirs the fictitious fluid, whose stress cannot be told from the traction. */
-export function hasTraction({ state }: ImmersedBody): boolean {
-  return !(state.closed && state.slip && state.coupling === 'surface');
+export function hasTraction({ state, deforming }: ImmersedBody): boolean {
+  return !(state.closed && (state.slip || deforming) && state.coupling === 'surface');
 }
 
 function forEachEntry(

@@ -74,7 +74,9 @@ export async function unitResponses(
       }
     }
     // Where the mesh leaves a body no way to move, its mobility is zero but for rounding.
-    if (mobility.diag().some((entry, mode) => !(entry * solver.stiffnessOf(layout.motion + mode) > 1e-13)))
+    if (
+      mobility.diag().some((entry, mode) => !(entry * solver.blocks.diagonal[layout.motion + mode] > 1e-13))
+    )
       throw lockedBody();
     const isTranslation = (row: number, column: number): boolean =>
       row % modes === column % modes && row % modes < space.dim;

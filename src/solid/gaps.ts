@@ -50,7 +50,7 @@ function wallGaps(
 }
 
 /** The shortest ray from a facet of `first`, along its normal, to `second` moved by `shift`. */
-function narrowest(
+export function narrowest(
   first: PlacedSurface,
   second: PlacedSurface,
   shift: readonly number[],

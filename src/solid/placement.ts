@@ -12,7 +12,7 @@ import type { Kinematics, RigidState } from './rigid-body.js';
 /** Farther out, rounding would blur where a body lies in its cell. */
 const MOST_PERIODS_AWAY = 1e6;
 
-export function poseOf(body: Kinematics): Pose {
+export function poseOf(body: Pick<Kinematics, 'position' | 'orientation'>): Pose {
   return { position: body.position, rotation: rotationMatrix(body.orientation) };
 }
 
@@ -53,7 +53,7 @@ export function checkInside(name: string, body: Bounds, domain: Bounds, periods:
 }
 
 /** Refuses a body that reaches out of a mesh of any shape, or that covers part of its boundary. */
-export function checkClearOfWalls(name: string, body: PlacedSurface, space: TaylorHoodSpace): void {
+function checkClearOfWalls(name: string, body: PlacedSurface, space: TaylorHoodSpace): void {
   const refuse = (point: ArrayLike<number>): never => {
     throw new GeometryError(
       'outside-domain',
@@ -107,8 +107,11 @@ function intrusion(
   return first.contactWith(second, shift);
 }
 
-/** Refuses bodies that touch or overlap one another, or their own periodic images. */
-export function checkApart(surfaces: readonly PlacedSurface[], periods: readonly number[]): void {
+/** The first place where bodies touch or overlap one another, or their own periodic images. */
+export function findOverlap(
+  surfaces: readonly PlacedSurface[],
+  periods: readonly number[],
+): { bodies: number[]; description: string } | undefined {
   for (const [later, second] of surfaces.entries()) {
     for (let earlier = 0; earlier <= later; earlier++) {
       const first = surfaces[earlier];
@@ -126,11 +129,27 @@ export function checkApart(surfaces: readonly PlacedSurface[], periods: readonly
           earlier === later
             ? `bodies[${later}] and its periodic image`
             : `bodies[${earlier}] and bodies[${later}]`;
-        throw new GeometryError(
-          'overlap',
-          `${pair} touch or overlap near ${describePoint(point)}. Leave a gap between them, or join them into one mesh.`,
-        );
+        return {
+          bodies: [...new Set([earlier, later])],
+          description: `${pair} touch or overlap near ${describePoint(point)}`,
+        };
       }
     }
   }
+  return undefined;
+}
+
+export function checkApart(surfaces: readonly PlacedSurface[], periods: readonly number[]): void {
+  const overlap = findOverlap(surfaces, periods);
+  if (overlap)
+    throw new GeometryError(
+      'overlap',
+      `${overlap.description}. Leave a gap between them, or join them into one mesh.`,
+    );
+}
+
+/** Refuses a body that is not wholly within a mesh of any kind. */
+export function checkWithin(name: string, surface: PlacedSurface, space: TaylorHoodSpace): void {
+  checkInside(name, surface.bounds, space.bounds, space.periods);
+  if (space.mesh.kind === 'mesh') checkClearOfWalls(name, surface, space);
 }

@@ -1,4 +1,5 @@
 import { checkedShape, dimensionOf, type Shape } from '../geometry/shapes.js';
+import { symmetricEigenpairs } from '../linalg/eigen.js';
 import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
 import {
@@ -14,6 +15,30 @@ import { type BodyGeometry, bodyGeometry, type Coupling } from './body-geometry.
 /** An orientation, angular velocity or torque: a number in 2D, an array in 3D. */
 export type Angular = number | readonly number[];
 
+/** Where a body is and how it moves. Angular quantities are numbers in 2D and arrays in 3D. */
+export interface BodyState {
+  readonly position: readonly number[];
+  readonly orientation: Angular;
+  readonly velocity: readonly number[];
+  readonly angularVelocity: Angular;
+}
+
+/** A constant or, in `simulate`, a function of the time, the state of the body, and the states of all the bodies. */
+export type Varying<T> = T | ((time: number, body: BodyState, bodies: readonly BodyState[]) => T);
+
+/** Rates along each axis. Where one is null, that motion is free. */
+export type Rates = readonly (number | null)[];
+
+/** The motions and loads of a body at one time. */
+export interface BodyDrive {
+  velocity?: Rates;
+  angularVelocity?: number | Rates;
+  force?: readonly number[];
+  torque?: Angular;
+}
+
+const DRIVES = ['velocity', 'angularVelocity', 'force', 'torque'] as const;
+
 export interface RigidBodyOptions {
   /** A built-in shape, or a mesh of a solid, a surface, a curve or markers. Its coordinates are the body's frame. */
   shape: Shape;
@@ -23,16 +48,47 @@ export interface RigidBodyOptions {
   position?: readonly number[];
   /** An angle in radians in 2D; in 3D a quaternion, scalar first, which is normalised. */
   orientation?: Angular;
-  /** Prescribes the translation, which is otherwise free. */
-  velocity?: readonly number[];
+  /** Prescribes the translation, which is otherwise free. `[0, null]` locks x and leaves y free. */
+  velocity?: Varying<Rates>;
   /** Prescribes the rotation, which is otherwise free. */
-  angularVelocity?: Angular;
+  angularVelocity?: Varying<number | Rates>;
   /** The external force on a body that is free to translate. */
-  force?: readonly number[];
+  force?: Varying<readonly number[]>;
   /** The external torque, about `position`, on a body that is free to rotate. */
-  torque?: Angular;
+  torque?: Varying<Angular>;
   /** The velocity of the fluid at the surface, beyond the rigid motion. Points and values are in the body's frame. */
   slip?: VectorField;
+  /** In `simulate`: where each point of the shape lies in the body's frame at a time. */
+  deformation?: (point: number[], time: number) => readonly number[];
+  /** Default: that of the fluid. In the Stokes limit it is the excess over the fluid's, and gives only weight. */
+  density?: number;
+  /** In place of a density. */
+  mass?: number;
+  /** In the body's frame. Default: the centre of its volume. */
+  centreOfMass?: readonly number[];
+  /** About the centre of mass, in the body's frame: a number in 2D, three rows in 3D. Default: that of a uniform mass. */
+  inertia?: number | readonly (readonly number[])[];
+  /** The free motions at the start of a simulation. Default: at rest. */
+  initialVelocity?: readonly number[];
+  initialAngularVelocity?: Angular;
+}
+
+/** The options of a body whose motions and loads are constants. */
+export type SteadyBody = Omit<RigidBodyOptions, keyof BodyDrive> & BodyDrive;
+
+/** The body with each function among its motions and loads replaced by what `evaluate` makes of it. */
+export function withValues(
+  body: RigidBodyOptions,
+  evaluate: (
+    given: (time: number, body: BodyState, bodies: readonly BodyState[]) => unknown,
+    name: string,
+  ) => unknown,
+): SteadyBody {
+  const values = DRIVES.map((name) => [
+    name,
+    typeof body[name] === 'function' ? evaluate(body[name], name) : body[name],
+  ]);
+  return { ...body, ...Object.fromEntries(values) };
 }
 
 export interface RigidBody extends Readonly<RigidBodyOptions> {
@@ -52,10 +108,34 @@ export interface Kinematics {
 /** A body in a problem of known dimension. */
 export type RigidState = Kinematics & BodyGeometry;
 
-function checkAngular(name: string, value: Angular, dim: number): number[] {
+export function checkAngular(name: string, value: Angular, dim: number): number[] {
   if (dim === 3) return checkVector(name, value, 3);
   if (typeof value !== 'number') throw invalid(name, 'a single number in 2D', value);
   return [checkFinite(name, value)];
+}
+
+function checkRates(name: string, value: unknown, length: number): (number | undefined)[] {
+  const rates = checkVector(name, value, length, (own, entry) =>
+    entry === null ? Number.NaN : checkFinite(own, entry),
+  );
+  return rates.map((rate) => (Number.isNaN(rate) ? undefined : rate));
+}
+
+/** An inertia tensor as three rows. */
+export function checkInertia(
+  name: string,
+  value: NonNullable<RigidBodyOptions['inertia']>,
+  dim: number,
+): number[][] {
+  if (dim === 2) return [0, 0, checkPositive(name, value)].map((entry, row) => [0, 0, 0].with(row, entry));
+  if (!Array.isArray(value) || value.length !== 3)
+    throw invalid(name, 'three rows of three numbers in 3D', value);
+  const rows = value.map((row, index) => checkVector(`${name}[${index}]`, row, 3));
+  const symmetric = rows.every((row, i) =>
+    row.every((entry, j) => Math.abs(entry - rows[j][i]) <= 1e-9 * (rows[i][i] + rows[j][j])),
+  );
+  if (symmetric && symmetricEigenpairs(rows.flat(), 3).values.every((moment) => moment > 0)) return rows;
+  throw invalid(name, 'symmetric and positive definite', value);
 }
 
 function checkOrientation(name: string, value: Angular | undefined, dim: number): Angular {
@@ -67,20 +147,22 @@ function checkOrientation(name: string, value: Angular | undefined, dim: number)
 }
 
 /** Checks a body against the dimension of its problem. `name` is how messages refer to it. */
-export function kinematics(name: string, body: Omit<RigidBodyOptions, 'shape'>, dim: number): Kinematics {
+export function kinematics(name: string, body: Omit<SteadyBody, 'shape'>, dim: number, time = 0): Kinematics {
   const { position, velocity, angularVelocity, force, torque } = body;
   const zeros = (count: number): number[] => Array<number>(count).fill(0);
   const free = (count: number): undefined[] => Array<undefined>(count).fill(undefined);
   const rotations = dim === 2 ? 1 : 3;
   return {
-    slip: body.slip === undefined ? undefined : vectorFunction(`${name}: slip`, body.slip, dim),
+    slip: body.slip === undefined ? undefined : vectorFunction(`${name}: slip`, body.slip, dim, time),
     position: position === undefined ? zeros(dim) : checkVector(`${name}: position`, position, dim),
     orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
     prescribed: [
-      ...(velocity === undefined ? free(dim) : checkVector(`${name}: velocity`, velocity, dim)),
+      ...(velocity === undefined ? free(dim) : checkRates(`${name}: velocity`, velocity, dim)),
       ...(angularVelocity === undefined
         ? free(rotations)
-        : checkAngular(`${name}: angularVelocity`, angularVelocity, dim)),
+        : dim === 3
+          ? checkRates(`${name}: angularVelocity`, angularVelocity, 3)
+          : checkAngular(`${name}: angularVelocity`, angularVelocity as Angular, dim)),
     ],
     load: [
       ...(force === undefined ? zeros(dim) : checkVector(`${name}: force`, force, dim)),
@@ -102,7 +184,21 @@ export function rigidState(
       `${name} has a slip, but the '${coupling}' coupling holds the fluid just inside its surface rigid. Use 'sharp' or 'surface'.`,
     );
   }
-  return { ...geometry, ...kinematics(name, body, dim) };
+  const unsteady = (option: string): never => {
+    throw new InputError(
+      'invalid-value',
+      `The ${option} of ${name} is a function of time, which only simulate takes. Leave it out, or give a constant.`,
+    );
+  };
+  if (body.deformation) unsteady('deformation');
+  return {
+    ...geometry,
+    ...kinematics(
+      name,
+      withValues(body, (_, option) => unsteady(option)),
+      dim,
+    ),
+  };
 }
 
 /** The dimension of a body, unless it serves in both. A mesh in the plane may also be a flat body in 3D. */
@@ -116,9 +212,46 @@ export function dimensionOfBody({
   const own = dimensionOf(shape);
   if (own !== undefined && !(shape.kind === 'mesh' && own === 2)) return own;
   return (
-    (position ?? velocity ?? force)?.length ??
+    [position, velocity, force].find(isList)?.length ??
     (orientation === undefined ? undefined : isList(orientation) ? 3 : 2)
   );
+}
+
+/** Refuses options that could have no effect, or that contradict each other. */
+function checkCompatible(options: RigidBodyOptions): void {
+  const refuse = (first: string, second: string, reason: string): never => {
+    throw new InputError(
+      'invalid-value',
+      `rigidBody was given both ${first} and ${second}, but ${reason}. Give one of them.`,
+    );
+  };
+  for (const [motion, ...others] of [
+    ['velocity', 'force', 'initialVelocity'],
+    ['angularVelocity', 'torque', 'initialAngularVelocity'],
+  ] as const) {
+    if (options[motion] === undefined || typeof options[motion] === 'function') continue;
+    const rates = [options[motion]].flat();
+    for (const [index, other] of others.entries()) {
+      const entries = [options[other] ?? 0].flat();
+      const wasted =
+        typeof options[other] === 'function'
+          ? !rates.includes(null)
+          : entries.some((entry, axis) => entry !== 0 && rates[axis] !== null);
+      if (wasted)
+        refuse(motion, other, `${index === 0 ? 'a load' : 'a start'} has no effect on a prescribed motion`);
+    }
+  }
+  if (options.mass !== undefined && options.density !== undefined)
+    refuse('mass', 'density', 'either sets the other');
+  for (const name of ['mass', 'density'] as const) {
+    // In the Stokes limit they are excesses, which may be negative.
+    if (options[name] !== undefined) checkFinite(`rigidBody: ${name}`, options[name]);
+  }
+  if (options.deformation === undefined) return;
+  if (typeof options.deformation !== 'function')
+    throw invalid('rigidBody: deformation', 'a function of a point and the time', options.deformation);
+  for (const name of ['centreOfMass', 'inertia'] as const)
+    if (options[name] !== undefined) refuse('deformation', name, 'a body that deforms is uniform');
 }
 
 /** A rigid body. It is free unless it is given `velocity` or `angularVelocity`; each can be given alone. */
@@ -133,26 +266,28 @@ export function rigidBody(options: RigidBodyOptions): RigidBody {
     'force',
     'torque',
     'slip',
+    'deformation',
+    'density',
+    'mass',
+    'centreOfMass',
+    'inertia',
+    'initialVelocity',
+    'initialAngularVelocity',
   ]);
   const shape = checkedShape('rigidBody: shape', options.shape);
-  for (const [load, motion] of [
-    ['force', 'velocity'],
-    ['torque', 'angularVelocity'],
-  ] as const) {
-    if (options[motion] === undefined || options[load] === undefined) continue;
-    if ([options[load]].flat().every((entry) => entry === 0)) continue;
-    throw new InputError(
-      'invalid-value',
-      `rigidBody was given both ${motion} and ${load}, but a load has no effect on a prescribed motion. Give one of them.`,
-    );
-  }
+  checkCompatible(options);
   if (options.radius !== undefined) checkPositive('rigidBody: radius', options.radius);
   const dim = dimensionOfBody({ ...options, shape });
-  if (dim === 2 || dim === 3) kinematics('rigidBody', options, dim);
+  if (dim === 2 || dim === 3)
+    kinematics(
+      'rigidBody',
+      withValues(options, () => undefined),
+      dim,
+    );
   // Copies, so that arrays reused in a loop do not change bodies already made.
   const copies = Object.entries(options).map(([key, value]) => [
     key,
-    isList(value) ? Array.from(value) : value,
+    isList(value) ? structuredClone(Array.from(value)) : value,
   ]);
   return {
     kind: 'rigid',

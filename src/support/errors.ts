@@ -34,7 +34,13 @@ export class GeometryError extends ImmersaError {
 
 /** A file that cannot be read, understood or written. */
 export class FileError extends ImmersaError {
-  declare readonly code: 'unreadable' | 'unwritable' | 'unsupported-format' | 'truncated' | 'malformed';
+  declare readonly code:
+    | 'unreadable'
+    | 'unwritable'
+    | 'unsupported-format'
+    | 'truncated'
+    | 'malformed'
+    | 'mismatched';
 
   constructor(code: FileError['code'], message: string, options?: ErrorOptions) {
     super(code, message, options);
@@ -59,6 +65,24 @@ export class ConvergenceError extends ImmersaError {
   constructor(message: string, residualHistory: readonly number[]) {
     super('not-converged', message);
     this.residualHistory = residualHistory;
+  }
+}
+
+/** A simulation that cannot go on. The states before it stand. */
+export class SimulationError extends ImmersaError {
+  declare readonly code: 'left-domain' | 'collision' | 'blow-up';
+  /** The time of the last sound state, and the indices of the bodies at fault. */
+  readonly time: number;
+  readonly bodies: readonly number[];
+
+  constructor(
+    code: SimulationError['code'],
+    message: string,
+    { time, bodies, cause }: { time: number; bodies: readonly number[]; cause?: unknown },
+  ) {
+    super(code, message, { cause });
+    this.time = time;
+    this.bodies = bodies;
   }
 }
 

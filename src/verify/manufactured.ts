@@ -1,6 +1,6 @@
 import { placePoints, rigidVelocity } from '../geometry/pose.js';
 import { poseOf } from '../solid/placement.js';
-import { kinematics, type RigidBodyOptions } from '../solid/rigid-body.js';
+import { kinematics, type SteadyBody } from '../solid/rigid-body.js';
 import { type VectorField, vectorFunction } from '../support/field.js';
 import { checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
 import { checkDivergence } from './check-divergence.js';
@@ -25,7 +25,7 @@ export interface ManufacturedOptions {
 export type ExactField<T> = (point: readonly number[], time?: number) => T;
 
 /** The pose and motion of a body. Default: at the origin, unturned and at rest. */
-export type BodyMotion = Pick<RigidBodyOptions, 'position' | 'orientation' | 'velocity' | 'angularVelocity'>;
+export type BodyMotion = Pick<SteadyBody, 'position' | 'orientation' | 'velocity' | 'angularVelocity'>;
 
 /** A flow that solves ρ (∂u/∂t + u·∇u) = div σ + f and div u = 0. */
 export interface ManufacturedSolution {
@@ -42,8 +42,8 @@ export interface ManufacturedSolution {
   readonly stress: ExactField<number[][]>;
   /** σ n, for a normal that is scaled to unit length. On a boundary, it points out of the fluid. */
   traction(normal: VectorField): ExactField<number[]>;
-  /** The velocity relative to a body's rigid motion. Its points and its components are in the body's frame. */
-  slip(body?: BodyMotion): ExactField<number[]>;
+  /** The velocity relative to a body's rigid motion. Its points and its components are in the body's frame. A body that moves is given as a function of time. */
+  slip(body?: BodyMotion | ((time: number) => BodyMotion)): ExactField<number[]>;
 }
 
 /** The stress and force, with div σ = −∇p + μ Δu + (∇u + ∇uᵀ) ∇μ because div u = 0. */
@@ -160,6 +160,13 @@ export function manufactured(options: ManufacturedOptions): ManufacturedSolution
     velocityGradient: field('velocityGradient', terms.gradient.flat(), matrix),
     stress,
     traction: (normal) => tractionField(stress, normal, dim),
-    slip: (body = {}) => slipField(velocity, body, dim),
+    slip(body = {}) {
+      if (typeof body !== 'function') return slipField(velocity, body, dim);
+      let latest: { time: number; slip: ExactField<number[]> } | undefined;
+      return (point, time = 0) => {
+        if (latest?.time !== time) latest = { time, slip: slipField(velocity, body(time), dim) };
+        return latest.slip(point, time);
+      };
+    },
   };
 }

@@ -1,5 +1,6 @@
 // The kernels allocate nothing and keep no state: every argument of type usize is an address in the arena.
 export { axpy4, dot4, keep } from './basis';
+export { blockProducts } from './blocks';
 export { boxCells, boxCutCells, boxGhostFaces } from './box-viscous';
 export { choleskyFactor, choleskySolve } from './cholesky';
 export { claimColour } from './colours';
@@ -15,6 +16,7 @@ export {
   relaxBackward,
   relaxFromZero,
   sparseCholeskySolveThree,
+  sparseLuSolveThree,
   sparseSubtractThree,
 } from './relaxation';
 export { accumulate, blockRows, findPlaces, productRows } from './row-sums';
@@ -25,6 +27,7 @@ export {
   sparseCholeskySolve,
   sparseTransposeAdd,
 } from './sparse';
+export { addUpwinding, sparseLuFactor } from './unsymmetric';
 export {
   axpby,
   axpy,

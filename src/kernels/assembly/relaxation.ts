@@ -256,3 +256,44 @@ export function deinterleave(
     }
   }
 }
+
+/**
+ * Overwrites x, of doubles, by (L U)⁻¹ x for a factor from `sparseLuFactor`.
+ */
+export function sparseLuSolveThree(
+  rows: usize,
+  starts: usize,
+  columns: usize,
+  values: usize,
+  diagonals: usize,
+  x: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const own = rowAt<f64>(x, row);
+    eliminate<f64>(
+      load<usize>(starts + (row << 2)),
+      load<usize>(diagonals + (row << 2)),
+      columns,
+      values,
+      x,
+      own,
+      f64x2.splat(1),
+      own,
+    );
+  }
+  for (let row = rows; row-- > 0; ) {
+    const own = rowAt<f64>(x, row);
+    const diagonal = load<usize>(diagonals + (row << 2));
+    const reciprocal = v128.load64_splat(values + (diagonal << 3));
+    eliminate<f64>(
+      diagonal + 1,
+      load<usize>(starts + (row << 2), 4),
+      columns,
+      values,
+      x,
+      own,
+      reciprocal,
+      own,
+    );
+  }
+}

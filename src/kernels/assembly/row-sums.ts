@@ -152,7 +152,7 @@ export function blockRows(
   const combined = tally + words * 528;
   const groupsEnd = operands + 12 + 36 * load<usize>(operands, 8);
   for (let row = first; row < last; row++) {
-    const limit = load<usize>(operands, 4) ? row + 1 : load<usize>(operands);
+    const limit = load<usize>(operands, 4) ? min(row + 1, load<usize>(operands)) : load<usize>(operands);
     let listEnd = tally + (words << 3);
     for (let group = operands + 12; group < groupsEnd; group += 36) {
       const height = load<usize>(group);

@@ -1,0 +1,67 @@
+import { CellValues } from '../fem/cell-values.js';
+import { pressureNodesOf } from '../fem/space.js';
+import type { FluidRegion } from './fluid-region.js';
+
+/**
+ * Gives values to the nodes of the solid cells beside the cut ones, in each component of a nodal vector. A node takes
+ * that of the polynomial of the nearest cut cell, so a smooth field goes on smoothly.
+ */
+export function extendIntoSolids(
+  region: FluidRegion,
+  field: 'velocity' | 'pressure',
+  nodal: Float64Array,
+): void {
+  const { space, cutCells, rimCells } = region;
+  const { dim, element, periods } = space;
+  const [basis, cellNodes, count] = [element[field], space[`${field}Nodes`], space[`${field}Count`]];
+  const dry = new Set(rimCells.length > 0 ? region.dryNodes(field) : []);
+  if (dry.size === 0) return;
+  const centre = new CellValues(space, element.rule(1));
+  const around = new Map<number, { cell: number; middle: Float64Array; inverse: Float64Array }[]>();
+  for (const cell of cutCells) {
+    const { points, inverseJacobians } = centre.moveTo(cell);
+    const frame = { cell, middle: points.slice(), inverse: inverseJacobians.slice() };
+    for (const corner of pressureNodesOf(space, cell))
+      around.set(corner, [...(around.get(corner) ?? []), frame]);
+  }
+  const [point, jacobian, reference] = [dim, dim * dim, dim].map((length) => new Float64Array(length));
+  const nearest = new Map<number, { cell: number; reference: Float64Array; distance: number }>();
+  for (const rim of rimCells) {
+    const frames = [
+      ...new Set([...pressureNodesOf(space, rim)].flatMap((corner) => around.get(corner) ?? [])),
+    ];
+    for (let local = 0; local < basis.size; local++) {
+      const node = cellNodes[rim * basis.size + local];
+      if (!dry.has(node)) continue;
+      space.map(rim, basis.nodes, dim * local, point, jacobian);
+      let least = nearest.get(node)?.distance ?? Infinity;
+      for (const { cell, middle, inverse } of frames) {
+        let distance = 0;
+        for (let k = 0; k < dim; k++) {
+          let step = 0;
+          for (let j = 0; j < dim; j++) {
+            const offset = point[j] - middle[j];
+            step +=
+              inverse[k * dim + j] *
+              (periods[j] ? offset - periods[j] * Math.round(offset / periods[j]) : offset);
+          }
+          reference[k] = element.centre[k] + step;
+          distance += step * step;
+        }
+        if (distance >= least) continue;
+        least = distance;
+        nearest.set(node, { cell, reference: reference.slice(), distance });
+      }
+    }
+  }
+  const shapes = new Float64Array(basis.size);
+  for (const [node, { cell, reference: place }] of nearest) {
+    basis.values(place, 0, shapes, 0);
+    for (let start = 0; start < nodal.length; start += count) {
+      let sum = 0;
+      for (let local = 0; local < basis.size; local++)
+        sum += shapes[local] * nodal[start + cellNodes[cell * basis.size + local]];
+      nodal[start + node] = sum;
+    }
+  }
+}

@@ -1,0 +1,70 @@
+import { CUT_POINTS } from '../coupling/body-cut.js';
+import { CellValues } from '../fem/cell-values.js';
+import { productsOfFunctions } from '../fem/function-products.js';
+import { integrateProducts } from '../fem/products.js';
+import { nodesOfCells } from '../fem/space.js';
+import { withWorkspace } from '../kernels/arena.js';
+import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
+import { sumOf } from '../linalg/vector.js';
+import { joined, range } from '../support/index-lists.js';
+import type { FluidRegion } from './fluid-region.js';
+
+/** Whole cells, and cut ones with the weights of their fluid parts. */
+export type FluidCells = Pick<FluidRegion, 'space' | 'wholeCells' | 'cutCells' | 'cutWeights'>;
+
+/** The whole mesh. */
+export function uncutCells(space: FluidCells['space']): FluidCells {
+  return { space, wholeCells: range(space.cellCount), cutCells: range(0), cutWeights: new Float64Array(0) };
+}
+
+/** ∫ φψ over the fluid of each cell, times its factor, on the given `numbers` for the nodes if there are any. */
+export function cellMasses(
+  { space, wholeCells, cutCells, cutWeights }: FluidCells,
+  field: 'velocity' | 'pressure',
+  factorOf: (cell: number) => number,
+  numbers?: Int32Array,
+): Blocks[] {
+  const entries = space.element[field].size ** 2;
+  const values = new CellValues(space, space.element.rule(field === 'velocity' ? 3 : 2));
+  const massOf = (weights: Float64Array): Float64Array =>
+    integrateProducts(weights, values[field].values, values[field].values);
+
+  const affine = wholeCells.filter((cell) => space.isAffine(cell));
+  const factors = new Float64Array(affine.length);
+  for (let index = 0; index < affine.length; index++)
+    factors[index] = space.volumeOf(affine[index]) * factorOf(affine[index]);
+  const volume = sumOf(values.rule.weights);
+  const reference = massOf(values.rule.weights.map((weight) => weight / volume));
+
+  const curved = affine.length < wholeCells.length ? wholeCells.filter((cell) => !space.isAffine(cell)) : [];
+  const others = joined(cutCells, curved);
+  const table = new Float64Array(others.length * entries);
+  if (cutCells.length > 0) {
+    withWorkspace((scratch) => {
+      const masses = scratch.float64(cutCells.length * entries);
+      productsOfFunctions(scratch, space.element, CUT_POINTS, [{ field }, { field }]).addEach(
+        scratch.float64(cutWeights),
+        masses,
+        (slot) => slot * entries,
+      );
+      table.set(masses);
+    });
+  }
+  for (let index = cutCells.length; index < others.length; index++)
+    table.set(massOf(values.weightsOf(others[index])), index * entries);
+  const [rows, otherRows] = [affine, others].map((cells) => nodesOfCells(space, field, cells, numbers));
+  return [
+    {
+      count: affine.length,
+      rows,
+      columns: rows,
+      table: reference,
+      references: new Int32Array(affine.length),
+      factors,
+    },
+    {
+      ...denseBlocks(others.length, otherRows, otherRows, table),
+      factors: Float64Array.from(others, factorOf),
+    },
+  ];
+}

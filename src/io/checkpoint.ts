@@ -1,0 +1,132 @@
+import { createHash } from 'node:crypto';
+import type { Simulation, Snapshot } from '../problems/simulation.js';
+import { FileError } from '../support/errors.js';
+import { writeAtomically } from './write-file.js';
+
+// The layout is in docs/simulation.md. Every number is stored as a double, so that a run goes on to the last bit.
+
+const SIGNATURE = 'immersa checkpoint ';
+const VERSION = 1;
+const DIGEST_BYTES = 32;
+
+/** Numbers as little-endian doubles. */
+function bytesOf(numbers: ArrayLike<number>): Uint8Array {
+  const view = new DataView(new ArrayBuffer(8 * numbers.length));
+  for (let at = 0; at < numbers.length; at++) view.setFloat64(8 * at, numbers[at], true);
+  return new Uint8Array(view.buffer);
+}
+
+/** A short digest of the numbers in some data. Single precision hides the last digits, in which machines may differ. */
+function digestOf(...parts: unknown[]): string {
+  const hash = createHash('sha256');
+  const text = JSON.stringify(parts, (_key, value) => {
+    if (!ArrayBuffer.isView(value)) return typeof value === 'number' ? Math.fround(value) : value;
+    const numbers = value as Float64Array;
+    hash.update(bytesOf(value instanceof Float64Array ? Float32Array.from(numbers) : numbers));
+    return numbers.length;
+  });
+  return hash.update(text).digest('hex').slice(0, 16);
+}
+
+/** What a checkpoint must share with the run that takes it up, by the name of the option. Functions cannot be compared. */
+export function describeProblem({ plan }: Simulation): Record<string, string> {
+  const { domain, viscosity, density, gravity, cellSize, states, options } = plan;
+  const shapeOf = (mesh: object): unknown[] =>
+    [
+      'kind',
+      'shape',
+      'min',
+      'max',
+      'axes',
+      'periodic',
+      'coordinates',
+      'cells',
+      'radii',
+      'radius',
+      'length',
+      'semiAxes',
+      'size',
+      'height',
+      'width',
+    ].map((key) => Reflect.get(mesh, key));
+  const kinds = Object.entries(options.boundary ?? {}).map(
+    ([name, condition]) =>
+      `${name}: ${typeof condition === 'string' ? condition : Object.keys(condition ?? {})}`,
+  );
+  return {
+    domain: digestOf(shapeOf(domain)),
+    cellSize: String(cellSize ?? 'none'),
+    viscosity: String(viscosity.constant ?? 'a function'),
+    density: String(density || 'none'),
+    gravity: gravity.join(', '),
+    boundary: kinds.sort().join('; ') || 'none',
+    'number of bodies': String(states.length),
+    ...Object.fromEntries(
+      (options.bodies ?? []).flatMap(({ shape, radius, density: own, mass, deformation }, body) => [
+        [`shape of bodies[${body}]`, digestOf(shapeOf(shape), radius, Boolean(deformation))],
+        [`coupling of bodies[${body}]`, states[body].coupling],
+        [`density or mass of bodies[${body}]`, String(own ?? mass ?? 'none')],
+      ]),
+    ),
+  };
+}
+
+export async function writeCheckpoint(
+  path: string,
+  problem: Record<string, string>,
+  snapshot: Snapshot,
+): Promise<void> {
+  const arrays: Uint8Array[] = [];
+  // JSON has no negative zero.
+  const header = JSON.stringify({ problem, snapshot }, (_key, value) => {
+    if (!(value instanceof Float64Array)) return Object.is(value, -0) ? '-0.0' : value;
+    arrays.push(bytesOf(value));
+    return { doubles: value.length };
+  });
+  const pieces = [new TextEncoder().encode(`${SIGNATURE}${VERSION}\n${header}\n`), ...arrays];
+  await writeAtomically(path, [
+    ...pieces,
+    pieces.reduce((hash, piece) => hash.update(piece), createHash('sha256')).digest(),
+  ]);
+}
+
+/** The snapshot in the bytes of a checkpoint, which must be of the given problem. */
+export function parseCheckpoint(bytes: Uint8Array, name: string, problem: Record<string, string>): Snapshot {
+  const refusal = (code: FileError['code'], fault: string): FileError =>
+    new FileError(code, `The checkpoint '${name}' ${fault}`);
+  const firstLine = new TextDecoder().decode(bytes.subarray(0, 40)).split('\n')[0];
+  if (!firstLine.startsWith(SIGNATURE) && !SIGNATURE.startsWith(firstLine))
+    throw refusal('unsupported-format', 'is some other kind of file. Check checkpoint.path.');
+  const end = bytes.length - DIGEST_BYTES;
+  const version = Number(firstLine.slice(SIGNATURE.length));
+  if (version > VERSION)
+    throw refusal(
+      'unsupported-format',
+      `has version ${version}, and this release reads up to ${VERSION}. Upgrade immersa.`,
+    );
+  if (end <= 0 || !createHash('sha256').update(bytes.subarray(0, end)).digest().equals(bytes.subarray(end)))
+    throw refusal(
+      'malformed',
+      'is damaged or cut short: its checksum fails. Restore it from a copy, or set checkpoint.resume to false to start afresh.',
+    );
+  let at = bytes.indexOf(10, firstLine.length + 1) + 1;
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const stored: { problem: Record<string, string>; snapshot: Snapshot } = JSON.parse(
+    new TextDecoder().decode(bytes.subarray(firstLine.length, at)),
+    (_key, value) => {
+      if (value?.doubles === undefined) return value === '-0.0' ? -0 : value;
+      const first = at;
+      at += 8 * value.doubles;
+      return new Float64Array(value.doubles).map((_, index) => view.getFloat64(first + 8 * index, true));
+    },
+  );
+  const differing = Object.keys(stored.problem).find((key) => stored.problem[key] !== problem[key]);
+  if (differing === undefined) return stored.snapshot;
+  const values = /^(domain|shape)/.test(differing)
+    ? 'another'
+    : `${stored.problem[differing]}, and here ${problem[differing]}`;
+  throw refusal(
+    'mismatched',
+    `is of another problem: its ${differing} was ${values}. Restore that option, or choose another checkpoint.path.`,
+  );
+}

@@ -1,0 +1,48 @@
+import { Simulation } from '../problems/simulation.js';
+import { SIMULATION_OPTIONS, type SimulationOptions } from '../problems/simulation-options.js';
+import type { State } from '../problems/state.js';
+import { checkOptions } from '../support/validate.js';
+
+export interface OutputOptions {
+  /** A PVD index, for ParaView. A VTU file of each state goes beside it. */
+  series?: string | URL;
+  /** The steps between those files. Default 1. */
+  every?: number;
+  /** A CSV file with a row for each state. */
+  history?: string | URL;
+  /** Whether to show a bar with the time left, if the standard error is a terminal. */
+  progress?: boolean;
+}
+
+export interface CheckpointOptions {
+  path: string | URL;
+  /** The steps between writes. There is also one when the run ends, however it does. Default 10. */
+  every?: number;
+  /** What to do if the file exists: go on from it, or start afresh and replace it. Without this, it is refused. */
+  resume?: boolean;
+}
+
+export interface SimulateOptions extends SimulationOptions {
+  output?: OutputOptions;
+  checkpoint?: CheckpointOptions;
+}
+
+/** Follows a fluid and its bodies in time, and yields the state after each step. */
+export async function* simulate(options: SimulateOptions): AsyncGenerator<State, void, undefined> {
+  checkOptions('simulate', options, [...SIMULATION_OPTIONS, 'output', 'checkpoint']);
+  const simulation = new Simulation(options);
+  const { output, checkpoint } = options;
+  const recorder =
+    output === undefined && checkpoint === undefined
+      ? undefined
+      : await (await import('./recorder.js')).Recorder.open(simulation, output, checkpoint);
+  try {
+    for (let state = await simulation.next(); state; state = await simulation.next()) {
+      await recorder?.record(state);
+      yield state;
+    }
+  } finally {
+    simulation.stepper.release();
+    await recorder?.close();
+  }
+}

@@ -1,0 +1,62 @@
+import type { Paths } from '../coupling/following.js';
+import { velocitySampler } from '../fem/sampling.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
+
+/** The weights of one step, for the newest value first. */
+export interface Differences {
+  /** The rate at the new time is the sum of these times the new value and the earlier ones. */
+  readonly rate: readonly number[];
+  /** The new value is about the sum of these times the earlier ones. */
+  readonly forecast: readonly number[];
+}
+
+/** BDF2 for a step that follows one of another length, or Euler's backward method if there was none. */
+export function backwardDifferences(dt: number, previous?: number): Differences {
+  if (previous === undefined) return { rate: [1 / dt, -1 / dt], forecast: [1] };
+  const ratio = dt / previous;
+  return {
+    rate: [(1 + 2 * ratio) / (1 + ratio), -(1 + ratio), ratio ** 2 / (1 + ratio)].map(
+      (weight) => weight / dt,
+    ),
+    forecast: [1 + ratio, -ratio],
+  };
+}
+
+/** The sum of the weights times as many of the lists. */
+export function combined(weights: readonly number[], lists: readonly ArrayLike<number>[]): Float64Array {
+  const sum = new Float64Array(lists[0].length);
+  for (const [level, weight] of weights.entries()) {
+    const list = lists[level];
+    for (let at = 0; at < sum.length; at++) sum[at] += weight * list[at];
+  }
+  return sum;
+}
+
+/** Earlier velocity vectors as seen from the paths that end at the nodes, and the velocity of those paths. */
+export function alongPaths(
+  space: TaylorHoodSpace,
+  { nodes }: Paths,
+  rate: readonly number[],
+  earlier: readonly Float64Array[],
+): { velocities: Float64Array[]; frame: Float64Array } {
+  const { dim, velocityCount } = space;
+  const velocities = earlier.map((velocity) => velocity.slice());
+  const frame = new Float64Array(dim * velocityCount);
+  const sample = velocitySampler(space);
+  const place = new Float64Array(dim);
+  const values = earlier.map(() => new Float64Array(dim));
+  nodes.forEach(({ point, offsets }, node) => {
+    // A path that would come from outside the mesh stays where it is.
+    for (let level = 0; level < earlier.length; level++) {
+      for (let axis = 0; axis < dim; axis++) place[axis] = point[axis] + offsets[level][axis];
+      if (!sample(earlier[level], place, values[level])) return;
+    }
+    for (let level = 0; level < earlier.length; level++) {
+      for (let axis = 0; axis < dim; axis++) {
+        velocities[level][axis * velocityCount + node] = values[level][axis];
+        frame[axis * velocityCount + node] += rate[level + 1] * offsets[level][axis];
+      }
+    }
+  });
+  return { velocities, frame };
+}

@@ -1,0 +1,138 @@
+import type { Trail } from '../coupling/following.js';
+import type { ImmersedBody } from '../coupling/immersed-body.js';
+import { rigidModeCount } from '../geometry/pose.js';
+import { inner, inSpace, loadAt, plus, times, turned, type Vector } from '../geometry/vectors.js';
+import type { Csr } from '../linalg/sparse.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
+import { combined, type Differences } from '../methods/backward-differences.js';
+import { advanced, BodyInertia, type Placement } from '../solid/body-dynamics.js';
+import type { Deformation } from '../solid/deformation.js';
+import type { Link } from '../solid/links.js';
+import { bodyState, type MovingBody } from '../solid/moving-body.js';
+import { poseOf } from '../solid/placement.js';
+import type { RigidState } from '../solid/rigid-body.js';
+import { range } from '../support/index-lists.js';
+import { samePlacement } from './scene.js';
+import type { TimeLevel } from './time-level.js';
+
+/** The bodies in one step: where a forecast of their motions puts them, and their own terms in the system. */
+export class BodyStep {
+  /** The forecast, with the prescribed rates in place. */
+  readonly motions: readonly Vector[];
+  readonly states: readonly RigidState[];
+  readonly deformations: readonly (Deformation | undefined)[];
+  readonly inertias: readonly BodyInertia[];
+  /** From the origin of each body to the centre of its volume. */
+  private readonly middles: readonly Vector[];
+
+  constructor(
+    private readonly bodies: readonly MovingBody[],
+    private readonly levels: readonly TimeLevel[],
+    private readonly differences: Differences,
+    { time, dt }: { time: number; dt: number },
+    guesses: readonly Vector[] = bodies.map((_, body) => [
+      ...combined(
+        differences.forecast,
+        levels.map((level) => level.bodies[body].motion),
+      ),
+    ]),
+  ) {
+    this.deformations = bodies.map((body) => body.deformationAt(time, dt));
+    const statesAt = (motions: readonly Vector[], deformations: BodyStep['deformations']): RigidState[] => {
+      const all = motions.map((motion, body) => bodyState(this.placement(body, motion), motion));
+      return bodies.map((body, index) => body.stateAt(time, all, index, deformations[index]));
+    };
+    const rough = statesAt(guesses, []);
+    this.motions = rough.map(({ prescribed }, body) =>
+      prescribed.map((rate, mode) => rate ?? guesses[body][mode]),
+    );
+    this.states = statesAt(this.motions, this.deformations);
+    const masses = bodies.map((body, index) => body.massAt(this.deformations[index]));
+    const rotations = this.states.map((state) => poseOf(state).rotation);
+    this.inertias = masses.map((mass, body) => new BodyInertia(mass, rotations[body]));
+    this.middles = masses.map(({ middle }, body) => turned(rotations[body], middle));
+  }
+
+  /** Where a motion at the end of the step puts a body. */
+  placement(body: number, motion: Vector): Placement {
+    return advanced(
+      this.differences.rate,
+      this.levels.map(({ bodies }) => bodies[body]),
+      motion,
+    );
+  }
+
+  /**
+   * The block and the loads of the motions. `buoyancy` is the force on each unit of volume. A link pulls with
+   * its tension at the forecast, and with its stiffness times the correction (U − U*)/c₀ to that.
+   */
+  terms(
+    links: readonly Link[],
+    gravity: Vector,
+    buoyancy: Vector,
+    inertial: boolean,
+  ): { block: Csr; loads: Float64Array } {
+    const { bodies, levels } = this;
+    const dim = gravity.length;
+    const modes = rigidModeCount(dim);
+    const [leading, ...trailing] = this.differences.rate;
+    const block = new SparseBuilder(modes * bodies.length, modes * bodies.length);
+    const loads = new Float64Array(modes * bodies.length);
+    const addLoad = (body: number, load: Vector, factor = 1): void => {
+      for (const [mode, entry] of load.entries()) loads[modes * body + mode] += factor * entry;
+    };
+    for (const [body, { mass, volume }] of bodies.entries()) {
+      const inertia = this.inertias[body];
+      addLoad(body, loadAt(dim, inertia.lever, inSpace(gravity)), mass);
+      addLoad(body, loadAt(dim, this.middles[body], inSpace(buoyancy)), volume);
+      if (!inertial) continue;
+      const known = [
+        inertia.momentum(Array(modes).fill(0)),
+        ...levels.map((level) => level.bodies[body].momentum),
+      ];
+      addLoad(body, inertia.loadFor([...combined([leading, ...trailing], known)]), -1);
+      block.add(range(modes, modes * body), range(modes, modes * body), inertia.matrix(), leading);
+    }
+    for (const { ends, tension, stiffness } of links) {
+      const shortening = ends.reduce((sum, { body, load }) => sum + inner(load, this.motions[body]), 0);
+      for (const { body, load } of ends) {
+        addLoad(body, load, tension + (stiffness * shortening) / leading);
+        for (const other of ends)
+          block.add(
+            range(modes, modes * body),
+            range(modes, modes * other.body),
+            load.flatMap((entry) => times(entry, other.load)),
+            stiffness / leading,
+          );
+      }
+    }
+    return { block: block.build(), loads };
+  }
+
+  /** For each body that has moved, where the points that go with it were at the earlier levels. */
+  trails(immersed: readonly ImmersedBody[], dt: number): (Trail | undefined)[] {
+    return immersed.map(({ state, pose, multipliers, carry }, index) => {
+      const body = this.bodies[index];
+      const earlier = this.levels.map(({ bodies }) => bodies[index].immersed);
+      if (!this.deformations[index] && earlier.every((placement) => samePlacement(placement, state)))
+        return undefined;
+      const dim = pose.position.length;
+      const poses = earlier.map(poseOf);
+      const { coordinates, cells } = multipliers.surface;
+      const shapes = this.levels
+        .map(({ time }) => body.deformationAt(time, dt))
+        .map((shape) => shape && carry(shape.atVertices('place', body.facets)));
+      return (point, facet) => {
+        const inFrame = turned(pose.rotation, plus(point, pose.position, -1), true);
+        const vertex = dim * cells[dim * facet];
+        return poses.map(({ position, rotation }, level) => {
+          const shape = shapes[level];
+          const then = shape
+            ? inFrame.map((x, axis) => x + shape[vertex + axis] - coordinates[vertex + axis])
+            : inFrame;
+          return plus(plus(position, point, -1), turned(rotation, then));
+        });
+      };
+    });
+  }
+}

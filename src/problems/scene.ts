@@ -1,0 +1,264 @@
+import {
+  type BodyFit,
+  bodyFacets,
+  cellSizeAround,
+  fitBody,
+  type ImmersedBody,
+  immerse,
+} from '../coupling/immersed-body.js';
+import { resolutionWarnings } from '../coupling/resolution.js';
+import { nodalVelocity, velocitySampler } from '../fem/sampling.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { tessellate } from '../geometry/tessellate.js';
+import type { Region } from '../mesh/region.js';
+import { limitsOf } from '../mesh/region.js';
+import type { Placement } from '../solid/body-dynamics.js';
+import type { Deformation } from '../solid/deformation.js';
+import { Links } from '../solid/links.js';
+import { MovingBody } from '../solid/moving-body.js';
+import {
+  checkApart,
+  checkInside,
+  checkWithin,
+  findOverlap,
+  placeSurface,
+  poseOf,
+} from '../solid/placement.js';
+import type { RigidState } from '../solid/rigid-body.js';
+import { GeometryError, type SimulationError } from '../support/errors.js';
+import { range } from '../support/index-lists.js';
+import { spaceOfMesh } from './domain.js';
+import { RegionGrids } from './region-grid.js';
+import type { Plan } from './simulation-options.js';
+import { FLOW_TRUNCATION } from './stokes-problem.js';
+import type { BodyLevel, History, RegionGrid } from './time-level.js';
+
+/** How far a body with inertia may travel, in its own length scale, before a region is gridded afresh. */
+const MARGIN = 1;
+
+/** The multipliers of a body are made afresh once the cells around it have grown or shrunk by this factor. */
+const REFIT = 1.15;
+
+/** Why a step cannot be taken as it is. A shorter one may do. */
+export class Obstacle extends Error {
+  constructor(
+    readonly code: SimulationError['code'],
+    message: string,
+    readonly bodies: readonly number[] = [],
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+function within(name: string, index: number, check: () => void): void {
+  try {
+    check();
+  } catch (cause) {
+    throw cause instanceof GeometryError
+      ? new Obstacle('left-domain', `${name} reaches the boundary of the domain`, [index], { cause })
+      : cause;
+  }
+}
+
+export function samePlacement(first: Placement, second: Placement): boolean {
+  return String([first.position, first.orientation]) === String([second.position, second.orientation]);
+}
+
+/** The mesh of a simulation and the bodies in it. What it keeps from step to step only saves time. */
+export class Scene {
+  readonly bodies: readonly MovingBody[];
+  readonly links: Links;
+  /** The grid at the start, if the domain is a region. */
+  readonly firstGrid: RegionGrid | undefined;
+  private readonly plan: Plan;
+  private current: { grid: RegionGrid | undefined; space: TaylorHoodSpace };
+  private readonly kept: {
+    space: TaylorHoodSpace;
+    fitted: BodyLevel['fitted'];
+    fit: BodyFit;
+    body?: ImmersedBody;
+  }[] = [];
+  private warned: { bodies: readonly ImmersedBody[]; warnings: string[] } = { bodies: [], warnings: [] };
+
+  constructor(plan: Plan) {
+    const { domain, states, options, density, dim } = plan;
+    this.plan = plan;
+    this.firstGrid = domain.kind === 'region' ? this.gridAround(domain, states) : undefined;
+    this.current = { grid: this.firstGrid, space: this.newSpace(this.firstGrid) };
+    const { space } = this.current;
+    this.bodies = states.map((state, index) => {
+      const name = `bodies[${index}]`;
+      const facets = options.bodies?.[index].deformation
+        ? tessellate(state.shape, dim, Infinity)
+        : bodyFacets(name, space, state);
+      return new MovingBody(
+        name,
+        (options.bodies ?? [])[index],
+        state,
+        facets,
+        cellSizeAround(space, poseOf(state), facets),
+        density,
+      );
+    });
+    this.links = new Links(options, states.map(poseOf), dim);
+  }
+
+  spaceOf(grid: RegionGrid | undefined): TaylorHoodSpace {
+    if (grid !== this.current.grid) this.current = { grid, space: this.newSpace(grid) };
+    return this.current.space;
+  }
+
+  /** Refuses bodies that start outside the domain or in one another. */
+  checkStart(states: readonly RigidState[]): void {
+    const space = this.spaceOf(this.firstGrid);
+    checkApart(
+      states.map((state, index) => placeSurface(state, bodyFacets(this.bodies[index].name, space, state))),
+      space.periods,
+    );
+  }
+
+  /** The history on a grid that is fine where the bodies now are. It is the same one if they are still in their zones. */
+  following(history: History, states: readonly RigidState[]): History {
+    const { domain, dim, density } = this.plan;
+    const { grid, levels } = history;
+    if (domain.kind !== 'region' || !grid) return history;
+    const surfaces = states.map((state) => placeSurface(state, tessellate(state.shape, dim, Infinity)));
+    const held = surfaces.every(({ bounds: { min, max } }, body) =>
+      min.every((low, axis) => low >= grid.zones[body].min[axis] && max[axis] <= grid.zones[body].max[axis]),
+    );
+    if (held) return history;
+    const limits = limitsOf(domain, dim);
+    for (const [index, { bounds }] of surfaces.entries())
+      within(this.bodies[index].name, index, () => checkInside('', bounds, limits, limits.periods));
+    this.checkApart(surfaces, limits.periods);
+    const sample = velocitySampler(this.spaceOf(grid));
+    const next = this.gridAround(domain, states);
+    const space = this.spaceOf(next);
+    const value = new Float64Array(dim);
+    const carried = (velocity: Float64Array): Float64Array =>
+      density > 0
+        ? nodalVelocity(space, range(space.cellCount), (point) =>
+            sample(velocity, point, value) ? value : value.fill(0),
+          )
+        : new Float64Array(dim * space.velocityCount);
+    return {
+      ...history,
+      grid: next,
+      levels: levels.map((level) => ({
+        ...level,
+        velocity: carried(level.velocity),
+        pressure: new Float64Array(space.pressureCount),
+        // A size of zero has the multipliers made afresh.
+        bodies: level.bodies.map((body) => ({ ...body, fitted: { ...body.fitted, cellSize: 0 } })),
+      })),
+    };
+  }
+
+  /** Ties the bodies to the mesh. One that has not moved is not cut again, and a rigid one keeps its multipliers. */
+  immerse(
+    space: TaylorHoodSpace,
+    states: readonly RigidState[],
+    deformations: readonly (Deformation | undefined)[],
+    earlier?: readonly BodyLevel[],
+  ): { bodies: ImmersedBody[]; fitted: BodyLevel['fitted'][] } {
+    const fits = states.map((state, index) => this.fitOf(space, state, index, earlier?.[index].fitted));
+    const still = fits.map(({ body }, index) =>
+      body && samePlacement(body.state, states[index]) ? body : undefined,
+    );
+    if (still.includes(undefined)) {
+      const surfaces = fits.map(
+        ({ fit }, index) => still[index]?.surface ?? placeSurface(states[index], fit.multipliers.surface),
+      );
+      for (const [index, { name }] of this.bodies.entries())
+        if (!still[index]) within(name, index, () => checkWithin(name, surfaces[index], space));
+      this.checkApart(surfaces, space.periods);
+    }
+    const bodies = fits.map((entry, index) => {
+      const { name, facets } = this.bodies[index];
+      entry.body = still[index] ?? immerse(name, space, states[index], entry.fit);
+      const velocities = deformations[index]?.atVertices('velocity', facets);
+      return { ...entry.body, state: states[index], deforming: velocities && entry.fit.carry(velocities) };
+    });
+    return { bodies, fitted: fits.map(({ fitted }) => fitted) };
+  }
+
+  /** Makes sure that the correction of a step has not carried a body into a wall or into another. */
+  checkClear(
+    space: TaylorHoodSpace,
+    bodies: readonly ImmersedBody[],
+    placements: readonly Placement[],
+  ): void {
+    if (bodies.every(({ state }, index) => samePlacement(state, placements[index]))) return;
+    const surfaces = bodies.map(({ state, multipliers }, index) =>
+      placeSurface({ ...state, ...placements[index] }, multipliers.surface),
+    );
+    for (const [index, { name }] of this.bodies.entries())
+      within(name, index, () => checkWithin(name, surfaces[index], space));
+    this.checkApart(surfaces, space.periods);
+  }
+
+  /** What the mesh is too coarse for. That is looked at again whenever a body has moved by about a cell. */
+  warnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
+    const near = (body: ImmersedBody, index: number): boolean =>
+      body.surface.bounds.min.every(
+        (x, axis) =>
+          Math.abs(x - this.warned.bodies[index]?.surface.bounds.min[axis]) < body.multipliers.cellSize,
+      );
+    if (!bodies.every(near)) this.warned = { bodies, warnings: resolutionWarnings(space, bodies) };
+    return this.warned.warnings;
+  }
+
+  private checkApart(...[surfaces, periods]: Parameters<typeof findOverlap>): void {
+    const overlap = findOverlap(surfaces, periods);
+    if (overlap) throw new Obstacle('collision', overlap.description, overlap.bodies);
+  }
+
+  private fitOf(
+    space: TaylorHoodSpace,
+    state: RigidState,
+    index: number,
+    before?: BodyLevel['fitted'],
+  ): Scene['kept'][number] {
+    const { name, options, facets } = this.bodies[index];
+    const { position, orientation } = state;
+    const cellSize = cellSizeAround(
+      space,
+      poseOf(state),
+      state.shape.kind === 'mesh' && options.deformation ? state.shape : facets,
+    );
+    const fresh =
+      !before ||
+      options.deformation ||
+      Math.max(cellSize / before.cellSize, before.cellSize / cellSize) > REFIT;
+    const fitted = fresh ? { position, orientation, cellSize } : before;
+    const kept = this.kept[index];
+    if (!options.deformation && kept?.space === space && samePlacement(kept.fitted, fitted)) return kept;
+    const there = { ...state, position: fitted.position, orientation: fitted.orientation };
+    within(name, index, () => {
+      this.kept[index] = { space, fitted, fit: fitBody(space, there, bodyFacets(name, space, there)) };
+    });
+    return this.kept[index];
+  }
+
+  private gridAround(region: Region, states: readonly RigidState[]): RegionGrid {
+    const { dim, density, cellSize, options } = this.plan;
+    // Without inertia no flow is carried over, so the grid may as well move with the bodies at every step.
+    const margins = (options.bodies ?? []).map(({ velocity, deformation }) =>
+      density > 0 && (deformation || !Array.isArray(velocity) || velocity.some((rate) => rate !== 0))
+        ? MARGIN
+        : 1e-3,
+    );
+    const grids = new RegionGrids(region, dim, states, { error: FLOW_TRUNCATION, reflected: false }, margins);
+    const { axes, periodic } = grids.single(cellSize);
+    return { axes, periodic, zones: grids.zones };
+  }
+
+  private newSpace(grid: RegionGrid | undefined): TaylorHoodSpace {
+    const { domain, dim, viscosity } = this.plan;
+    return spaceOfMesh(
+      domain.kind === 'region' ? { kind: 'grid', dim, ...(grid as RegionGrid) } : domain,
+      viscosity,
+    );
+  }
+}

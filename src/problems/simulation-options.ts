@@ -1,0 +1,107 @@
+import type { SolverSettings } from '../methods/fully-implicit.js';
+import type { LinkOptions } from '../solid/links.js';
+import { rigidBody, withValues } from '../solid/rigid-body.js';
+import { InputError } from '../support/errors.js';
+import type { VectorField } from '../support/field.js';
+import { checkFinite, checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
+import { unsymmetricSettings } from './solver-options.js';
+import { checkStatement, type Statement } from './stokes-problem.js';
+import { STOKES_OPTIONS, type StokesOptions } from './stokes-setup.js';
+
+export interface StepControl {
+  /** The most by which a step may differ from its forecast: in velocity, relative to the fastest so far, and in place, to the size of a body. */
+  tolerance: number;
+  /** The longest step. Default: none. */
+  maxDt?: number;
+}
+
+export interface SimulationOptions extends StokesOptions, LinkOptions {
+  /** The density ρ of the fluid. Omitted: the Stokes limit, in which neither fluid nor bodies have inertia. */
+  density?: number;
+  /** Gives the bodies their buoyant weight. The hydrostatic pressure is left out of the results. */
+  gravity?: readonly number[];
+  /** Default: at rest, at time 0. */
+  initial?: { velocity?: VectorField; time?: number };
+  /** The time step; with `stepControl`, the first. */
+  dt: number;
+  /** The time at which to stop. It may be Infinity. */
+  until: number;
+  stepControl?: StepControl;
+}
+
+export const SIMULATION_OPTIONS = [
+  ...STOKES_OPTIONS,
+  'density',
+  'gravity',
+  'initial',
+  'dt',
+  'until',
+  'stepControl',
+  'springs',
+  'tethers',
+  'repulsion',
+] as const;
+
+/** The checked options of a simulation. */
+export interface Plan extends Statement {
+  readonly options: SimulationOptions;
+  readonly settings: SolverSettings;
+  /** Zero in the Stokes limit. */
+  readonly density: number;
+  readonly gravity: readonly number[];
+  readonly start: number;
+  readonly dt: number;
+  readonly until: number;
+  readonly control: Required<StepControl> | undefined;
+}
+
+function checkControl(control: StepControl | undefined): Plan['control'] {
+  if (control === undefined) return undefined;
+  checkOptions('stepControl', control, ['tolerance', 'maxDt']);
+  return {
+    tolerance: checkPositive('stepControl.tolerance', control.tolerance),
+    maxDt: control.maxDt === undefined ? Infinity : checkPositive('stepControl.maxDt', control.maxDt),
+  };
+}
+
+export function checkPlan(options: SimulationOptions): Plan {
+  const { initial = {}, until } = options;
+  const statement = checkStatement(options, (body) => ({
+    ...withValues(body, () => undefined),
+    deformation: undefined,
+  }));
+  const density = options.density === undefined ? 0 : checkPositive('density', options.density);
+  checkOptions('initial', initial, ['velocity', 'time']);
+  const start = checkFinite('initial.time', initial.time ?? 0);
+  const dt = checkPositive('dt', options.dt);
+  if (typeof until !== 'number' || !(until > start))
+    throw invalid('until', `a time after the start, ${start}`, until);
+  if (Math.abs(start) > 1e9 * dt)
+    throw invalid('initial.time', 'within a billion steps of 0, or rounding would blur them', start);
+  if (density > 0 && options.ambient !== undefined)
+    throw new InputError(
+      'invalid-value',
+      'ambient can be added to a flow only in the Stokes limit. With a density, give it as a boundary velocity.',
+    );
+  const bodies = (options.bodies ?? []).map(({ kind: _kind, ...given }) => rigidBody(given));
+  if (
+    density === 0 &&
+    (initial.velocity !== undefined ||
+      bodies.some((body) => (body.initialVelocity ?? body.initialAngularVelocity) !== undefined))
+  )
+    throw new InputError(
+      'invalid-value',
+      'In the Stokes limit the velocities follow from the loads at once, so initial ones have no effect. Give a density, or leave them out.',
+    );
+  return {
+    ...statement,
+    options: { ...options, bodies },
+    settings: unsymmetricSettings('simulate', options.solver ?? {}, 1e-6),
+    density,
+    gravity: checkVector('gravity', options.gravity ?? Array(statement.dim).fill(0), statement.dim),
+    start,
+    dt,
+    until,
+    control: checkControl(options.stepControl),
+  };
+}

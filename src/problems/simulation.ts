@@ -1,0 +1,244 @@
+import { diameterOf } from '../geometry/facets.js';
+import { plus, splitModes, type Vector } from '../geometry/vectors.js';
+import { ConvergenceError, SimulationError } from '../support/errors.js';
+import { rounded } from '../support/validate.js';
+import { ImplicitStepper, type Step } from './implicit-step.js';
+import { Monitor, type Progress } from './progress.js';
+import { Obstacle } from './scene.js';
+import { checkPlan, type Plan, type SimulationOptions } from './simulation-options.js';
+import { startThreads } from './solver-options.js';
+import { State } from './state.js';
+import type { History } from './time-level.js';
+
+/** A step that meets an obstacle is halved, until it is this share of the one that was asked for. */
+const SHORTEST_STEP = 1 / 64;
+
+/** A body that ends a step more than this many cells from its forecast is immersed again, up to so many times. */
+const [FARTHEST_CORRECTION, MOST_REPEATS] = [0.25, 2];
+
+/** Nothing that the method can follow crosses this many cells in one step. */
+const HIGHEST_COURANT = 1e4;
+
+/** Times this close, as a share of the step, are the same. */
+const TIME_ROUNDING = 1e-9;
+
+const ADVICE: Record<SimulationError['code'], string> = {
+  'left-domain': 'Add repulsion, enlarge the domain or make it periodic, or stop earlier.',
+  collision: 'Add repulsion, or raise its range or its strength.',
+  'blow-up':
+    'Use a smaller dt or smaller cells, and check that the forces and the boundary velocities stay bounded.',
+};
+
+/** Where a simulation stands. It is plain data, and all that the rest of the run depends on. */
+export interface Snapshot {
+  /** How many states there have been. */
+  readonly step: number;
+  /** Without step control, states come at `origin` + k `dt`, and the last was number `count` of those. */
+  readonly clock: { readonly origin: number; readonly dt: number; readonly count: number };
+  /** The step to try next, and the greatest mean speed so far. */
+  readonly proposal: number;
+  readonly speed: number;
+  readonly history: History;
+}
+
+/** How far each body ends up from where it was immersed, and the size of its cells and its own. */
+function corrections({
+  fields,
+  bodies,
+  differences,
+}: Step): { distance: number; cellSize: number; size: number }[] {
+  return fields.bodies.map(({ surface, multipliers, pose }, body) => {
+    const [linear, angular] = splitModes(plus(fields.motions[body], bodies.motions[body], -1));
+    const { min, max } = surface.bounds;
+    const reach = Math.max(...pose.position.flatMap((x, axis) => [x - min[axis], max[axis] - x]));
+    const distance = (Math.hypot(...linear) + reach * Math.hypot(...angular)) / differences.rate[0];
+    return { distance, cellSize: multipliers.cellSize, size: diameterOf(surface.bounds) };
+  });
+}
+
+/** Chooses the steps of a run, and says how it goes. */
+export class Simulation {
+  readonly plan: Plan;
+  readonly stepper: ImplicitStepper;
+  snapshot: Snapshot;
+  private readonly monitor: Monitor;
+  /** The time from which this call has run, and the iterations since the last state. */
+  private resumedAt: number;
+  private iterations = 0;
+
+  constructor(options: SimulationOptions) {
+    this.monitor = new Monitor(options);
+    this.plan = checkPlan(options);
+    this.stepper = new ImplicitStepper(this.plan);
+    const { start, dt, control } = this.plan;
+    const proposal = Math.min(dt, control?.maxDt ?? dt);
+    this.snapshot = {
+      step: 0,
+      clock: { origin: start, dt, count: 0 },
+      proposal,
+      speed: 0,
+      history: this.stepper.begin(),
+    };
+    this.resumedAt = start;
+  }
+
+  get time(): number {
+    return this.snapshot.history.levels[0].time;
+  }
+
+  get progress(): Omit<Progress, 'stage'> {
+    const { time, resumedAt } = this;
+    const { start, until } = this.plan;
+    const known = time > resumedAt && until < Infinity;
+    const secondsLeft = known
+      ? (this.monitor.seconds * Math.max(0, until - time)) / (time - resumedAt)
+      : undefined;
+    return { fraction: Math.min(1, (time - start) / (until - start)), time, secondsLeft };
+  }
+
+  /** Goes on from a snapshot of the same problem, whose `dt` may have been another. */
+  resume(snapshot: Snapshot): void {
+    const { dt } = this.plan;
+    const [last] = snapshot.history.levels;
+    this.resumedAt = last.time;
+    this.snapshot =
+      snapshot.clock.dt === dt
+        ? snapshot
+        : {
+            ...snapshot,
+            clock: { origin: last.time, dt, count: 0 },
+            proposal: Math.min(dt, 2 * last.dt || dt),
+          };
+  }
+
+  /** The next state, unless the run is over. If it throws, the snapshot is still that of the last one. */
+  async next(): Promise<State | undefined> {
+    const { plan, monitor } = this;
+    const { until, control } = plan;
+    const { clock } = this.snapshot;
+    if (this.time >= until - TIME_ROUNDING * clock.dt) {
+      await monitor.report({ stage: 'done', fraction: 1, time: this.time, secondsLeft: 0 });
+      return undefined;
+    }
+    await startThreads(plan.settings, this.stepper.scene.spaceOf(this.snapshot.history.grid));
+    await this.report();
+    const started = monitor.seconds;
+    const tick = clock.origin + (clock.count + 1) * clock.dt;
+    const onTick = !control && tick <= until + TIME_ROUNDING * clock.dt;
+    const target = onTick ? tick : until;
+    let [snapshot, earlier]: [Snapshot, History] = [this.snapshot, this.snapshot.history];
+    let solved: Step;
+    this.iterations = 0;
+    do {
+      earlier = snapshot.history;
+      [snapshot, solved] = await this.advance(snapshot, target);
+    } while (!control && snapshot.history.levels[0].time !== target);
+    this.snapshot = {
+      ...snapshot,
+      step: snapshot.step + 1,
+      clock: { ...clock, count: clock.count + Number(onTick) },
+    };
+    const { balancingForce: _balancing, ...report } = solved.report;
+    return new State(solved, earlier.levels, {
+      plan,
+      bodies: this.stepper.scene.bodies,
+      step: this.snapshot.step,
+      report: { ...report, iterations: this.iterations, seconds: monitor.seconds - started },
+    });
+  }
+
+  /** One step toward the target, as long as the bodies, the solver and any tolerance allow. */
+  private async advance(snapshot: Snapshot, target: number): Promise<[Snapshot, Step]> {
+    const { control } = this.plan;
+    const { history, clock } = snapshot;
+    const now = history.levels[0].time;
+    const shortest =
+      SHORTEST_STEP * (control ? SHORTEST_STEP * Math.min(clock.dt, snapshot.proposal) : clock.dt);
+    for (let { proposal } = snapshot; ; ) {
+      // Equal steps to the target leave no sliver at the end.
+      const count = Math.ceil((target - now) / proposal - 1e-6);
+      const even = count < 1e6 && (!control || count < 4) ? (target - now) / count : proposal;
+      const dt = Math.abs(even / proposal - 1) < 1e-6 ? proposal : even;
+      try {
+        const solved = await this.settled(history, count > 1 ? now + dt : target, dt);
+        const speed = Math.max(snapshot.speed, solved.speed);
+        const room =
+          control && solved.differences.forecast.length > 1
+            ? Math.sqrt(control.tolerance / this.errorOf(solved, speed))
+            : undefined;
+        if (room !== undefined && room < 1 && dt > 2 * shortest) {
+          proposal = dt * Math.max(0.2, 0.8 * room);
+          continue;
+        }
+        // A step that keeps its length keeps its preconditioner.
+        const growth = !control
+          ? 2
+          : room === undefined || (room > 1.1 && room < 1.5)
+            ? 1
+            : Math.min(2, 0.8 * room);
+        return [
+          {
+            ...snapshot,
+            history: solved.history,
+            speed,
+            proposal: Math.min(growth * dt, control?.maxDt ?? clock.dt),
+          },
+          solved,
+        ];
+      } catch (error) {
+        const obstacle =
+          error instanceof ConvergenceError
+            ? new Obstacle('blow-up', `the solver fails (${error.message.split('. ')[0]})`, [], {
+                cause: error,
+              })
+            : error;
+        if (!(obstacle instanceof Obstacle)) throw error;
+        proposal = dt / 2;
+        if (proposal >= (1 - 1e-6) * shortest && dt > 1e-9 * Math.abs(now)) continue;
+        const { code, message, bodies, cause } = obstacle;
+        throw new SimulationError(
+          code,
+          `At time ${rounded(now)}, ${message}, even in a step of ${rounded(dt)}. ${ADVICE[code]}`,
+          { time: this.time, bodies, cause },
+        );
+      }
+    }
+  }
+
+  /** A step in which the bodies end up near where they were immersed. */
+  private async settled(history: History, time: number, dt: number): Promise<Step> {
+    const onIteration = (iteration: number, residual: number): Promise<void> => {
+      this.iterations++;
+      return this.report({ iteration, residual });
+    };
+    for (let repeat = 0, motions: readonly Vector[] | undefined; ; repeat++) {
+      const solved = await this.stepper.step(history, time, dt, onIteration, motions);
+      if (!(solved.courant < HIGHEST_COURANT))
+        throw new Obstacle('blow-up', `the flow crosses ${solved.courant.toPrecision(2)} cells in one step`);
+      const astray = corrections(solved).findIndex(
+        ({ distance, cellSize }) => !(distance < FARTHEST_CORRECTION * cellSize),
+      );
+      if (astray < 0) {
+        this.stepper.scene.checkClear(
+          solved.fields.space,
+          solved.fields.bodies,
+          solved.history.levels[0].bodies,
+        );
+        return solved;
+      }
+      if (repeat === MOST_REPEATS)
+        throw new Obstacle('blow-up', `the motion of bodies[${astray}] does not settle`, [astray]);
+      motions = solved.fields.motions;
+    }
+  }
+
+  /** How far a step has departed from its forecast. In the Stokes limit only the bodies have a memory. */
+  private errorOf(solved: Step, speed: number): number {
+    const fluid = this.plan.density > 0 ? solved.surprise / (speed || 1) : 0;
+    return Math.max(fluid, ...corrections(solved).map(({ distance, size }) => distance / size));
+  }
+
+  private report(during?: { iteration: number; residual: number }): Promise<void> {
+    return this.monitor.report({ stage: during ? 'solve' : 'setup', ...this.progress, ...during });
+  }
+}

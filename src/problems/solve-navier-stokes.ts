@@ -1,0 +1,27 @@
+import { SteadyNewton } from '../methods/newton.js';
+import { checkOptions, checkPositive } from '../support/validate.js';
+import type { Flow } from './flow.js';
+import { solveSteady } from './solve-stokes.js';
+import { unsymmetricSettings } from './solver-options.js';
+import { STOKES_OPTIONS, type StokesOptions } from './stokes-setup.js';
+
+export interface NavierStokesOptions extends Omit<StokesOptions, 'ambient'> {
+  /** The density ρ of the fluid. */
+  density: number;
+}
+
+/** Solves ρ u·∇u − div σ = f, div u = 0 by Newton's method. Bodies stay where they are, whatever their motion. */
+export async function solveNavierStokes(options: NavierStokesOptions): Promise<Flow> {
+  checkOptions('solveNavierStokes', options, [
+    ...STOKES_OPTIONS.filter((name) => name !== 'ambient'),
+    'density',
+  ]);
+  const density = checkPositive('density', options.density);
+  const settings = unsymmetricSettings('solveNavierStokes', options.solver ?? {}, 1e-8);
+  return solveSteady(options, {
+    settings,
+    extended: true,
+    solve: (solver, setup, onIteration) =>
+      new SteadyNewton(setup.workspace, solver, setup, onIteration).solve(density, settings.rtol),
+  });
+}

@@ -1,0 +1,245 @@
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { wallsOf } from '../fem/walls.js';
+import type { PlacedSurface } from '../geometry/placed-surface.js';
+import type { Pose } from '../geometry/pose.js';
+import { inSpace, loadAt, plus, times, turned, type Vector, ZERO } from '../geometry/vectors.js';
+import { InputError } from '../support/errors.js';
+import { checkFinite, checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
+import { type Gap, narrowest, narrowGaps } from './gaps.js';
+import { meetingShifts } from './placement.js';
+
+/** A constant, or a function of time. */
+export type Timed<T> = T | ((time: number) => T);
+
+export interface Spring {
+  /** The indices of the two bodies. */
+  bodies: readonly [number, number];
+  /** Its two ends, each in the frame of its body. Default: their origins. */
+  at?: readonly [readonly number[], readonly number[]];
+  /** The tension for each unit of stretch. It may be as large as you like: the force is implicit. */
+  stiffness: number;
+  /** The length at rest. Default: the length at the start. */
+  length?: Timed<number>;
+}
+
+export interface Tether extends Pick<Spring, 'stiffness'> {
+  body: number;
+  /** Its end in the frame of the body. Default: the origin. */
+  at?: readonly number[];
+  /** Its other end, in the domain. Default: where the first one starts. */
+  anchor?: Timed<readonly number[]>;
+  /** The length at rest. Default 0. */
+  length?: Timed<number>;
+}
+
+/** Across a gap d < range, between two bodies or at a wall, the force is strength (range/d − 1). */
+export interface Repulsion {
+  range: number;
+  strength: number;
+}
+
+export interface LinkOptions {
+  springs?: readonly Spring[];
+  tethers?: readonly Tether[];
+  repulsion?: Repulsion;
+}
+
+/** A force along one line, and how it changes as that line lengthens. */
+export interface Link {
+  /** For one or two bodies, the load of a unit tension. It does work at the rate at which the line shortens. */
+  readonly ends: readonly { readonly body: number; readonly load: Vector }[];
+  readonly tension: number;
+  readonly stiffness: number;
+}
+
+/** A spring from a point of a body, to one of another body or of the domain. */
+interface Tie {
+  readonly name: string;
+  readonly points: readonly { readonly body: number; readonly at: Vector }[];
+  readonly anchor?: (time: number) => Vector;
+  readonly stiffness: number;
+  readonly length: (time: number) => number;
+}
+
+function timed<T, Checked>(
+  name: string,
+  given: Timed<T>,
+  check: (name: string, value: T) => Checked,
+): (time: number) => Checked {
+  if (typeof given === 'function')
+    return (time) => check(`${name}(${time})`, (given as (time: number) => T)(time));
+  const constant = check(name, given);
+  return () => constant;
+}
+
+function checkLength(name: string, length: number): number {
+  if (checkFinite(name, length) < 0) throw invalid(name, 'a length that is not negative', length);
+  return length;
+}
+
+function placeOf(poses: readonly Pose[], { body, at }: Tie['points'][number]): Vector {
+  return plus(inSpace(poses[body].position), turned(poses[body].rotation, at));
+}
+
+function checkedTies(
+  { springs = [], tethers = [] }: LinkOptions,
+  poses: readonly Pose[],
+  dim: number,
+): Tie[] {
+  for (const [name, list] of Object.entries({ springs, tethers }))
+    if (!Array.isArray(list)) throw invalid(name, 'an array', list);
+  const vector = (name: string, value: readonly number[]): Vector => inSpace(checkVector(name, value, dim));
+  const pointOf = (name: string, body: number, at?: readonly number[]): Tie['points'][number] => {
+    if (!Number.isInteger(body) || !poses[body])
+      throw invalid(`The body of ${name}`, `the index of one of the ${poses.length} bodies`, body);
+    return { body, at: at === undefined ? ZERO : vector(`${name}.at`, at) };
+  };
+  const tie = (name: string, stiffness: number, points: Tie['points'], length: Timed<number>): Tie => ({
+    name,
+    points,
+    stiffness: checkPositive(`${name}.stiffness`, stiffness),
+    length: timed(`${name}.length`, length, checkLength),
+  });
+  return [
+    ...springs.map((spring, index) => {
+      const name = `springs[${index}]`;
+      checkOptions(name, spring, ['bodies', 'at', 'stiffness', 'length']);
+      const { bodies, at, stiffness, length } = spring;
+      if (bodies?.length !== 2 || bodies[0] === bodies[1])
+        throw invalid(`${name}.bodies`, 'the indices of two different bodies', bodies);
+      if (at !== undefined && !(at?.length === 2 && at.every(Array.isArray)))
+        throw invalid(`${name}.at`, 'two points', at);
+      const points = bodies.map((body, end) => pointOf(name, body, at?.[end]));
+      return tie(
+        name,
+        stiffness,
+        points,
+        length ?? Math.hypot(...plus(placeOf(poses, points[0]), placeOf(poses, points[1]), -1)),
+      );
+    }),
+    ...tethers.map((tether, index) => {
+      const name = `tethers[${index}]`;
+      checkOptions(name, tether, ['body', 'at', 'anchor', 'stiffness', 'length']);
+      const point = pointOf(name, tether.body, tether.at);
+      const anchor = timed(`${name}.anchor`, tether.anchor ?? placeOf(poses, point).slice(0, dim), vector);
+      return { ...tie(name, tether.stiffness, [point], tether.length ?? 0), anchor };
+    }),
+  ];
+}
+
+/** The springs, tethers and repulsion of a simulation. */
+export class Links {
+  private readonly dim: number;
+  private readonly ties: readonly Tie[];
+  private readonly repulsion: Repulsion | undefined;
+
+  /** The defaults come from the `poses` at the start. */
+  constructor(options: LinkOptions, poses: readonly Pose[], dim: number) {
+    const { repulsion } = options;
+    this.dim = dim;
+    this.ties = checkedTies(options, poses, dim);
+    if (repulsion === undefined) return;
+    checkOptions('repulsion', repulsion, ['range', 'strength']);
+    this.repulsion = {
+      range: checkPositive('repulsion.range', repulsion.range),
+      strength: checkPositive('repulsion.strength', repulsion.strength),
+    };
+  }
+
+  at(
+    time: number,
+    space: TaylorHoodSpace,
+    bodies: readonly { pose: Pose; surface: PlacedSurface }[],
+  ): Link[] {
+    const poses = bodies.map(({ pose }) => pose);
+    const { range = 0, strength = 0 } = this.repulsion ?? {};
+    const gaps =
+      range > 0
+        ? gapsWithin(
+            range,
+            space,
+            bodies.map(({ surface }) => surface),
+          )
+        : [];
+    return [
+      ...this.ties.flatMap((tie) => this.linksOf(tie, time, poses)),
+      ...gaps.map(({ point, normal, width, bodies: pair, shift = ZERO }) => {
+        const places = [point, plus(point, shift, -1)].map((place) => inSpace(place));
+        return {
+          ends: this.endsOf(poses, pair, places, inSpace(normal)),
+          tension: strength * (1 - range / width),
+          stiffness: (strength * range) / width ** 2,
+        };
+      }),
+    ];
+  }
+
+  /** `direction` leads from the first body toward the second. */
+  private endsOf(
+    poses: readonly Pose[],
+    bodies: readonly number[],
+    places: readonly Vector[],
+    direction: Vector,
+  ): Link['ends'] {
+    return bodies.map((body, end) => ({
+      body,
+      load: loadAt(
+        this.dim,
+        plus(places[end], inSpace(poses[body].position), -1),
+        times(1 - 2 * end, direction),
+      ),
+    }));
+  }
+
+  private linksOf(
+    { name, points, anchor, stiffness, length }: Tie,
+    time: number,
+    poses: readonly Pose[],
+  ): Link[] {
+    const places = points.map((point) => placeOf(poses, point));
+    const span = plus(anchor?.(time) ?? places[1], places[0], -1);
+    const along = (direction: Vector, stretch: number): Link => ({
+      ends: this.endsOf(
+        poses,
+        points.map(({ body }) => body),
+        places,
+        direction,
+      ),
+      tension: stiffness * stretch,
+      stiffness,
+    });
+    const [rest, distance] = [length(time), Math.hypot(...span)];
+    // With no length at rest, a spring is one along each axis.
+    if (rest === 0) return span.slice(0, this.dim).map((stretch, axis) => along(ZERO.with(axis, 1), stretch));
+    if (distance > 0) return [along(times(1 / distance, span), distance - rest)];
+    throw new InputError(
+      'invalid-value',
+      `The ends of ${name} coincide, so it has no direction in which to push. Move one, or give it a length of 0.`,
+    );
+  }
+}
+
+function gapsWithin(range: number, space: TaylorHoodSpace, surfaces: readonly PlacedSurface[]): Gap[] {
+  const { bounds, periods } = space;
+  if (space.mesh.kind === 'grid') return narrowGaps(surfaces, bounds, periods, range);
+  const walls = wallsOf(space);
+  const open = { min: periods.map(() => -Infinity), max: periods.map(() => Infinity) };
+  return [
+    ...narrowGaps(surfaces, open, periods, range),
+    ...surfaces.flatMap((surface, body) => {
+      const near = {
+        min: surface.bounds.min.map((x) => x - range),
+        max: surface.bounds.max.map((x) => x + range),
+      };
+      const found = walls
+        ? meetingShifts(near, walls.bounds, periods).flatMap(
+            (shift) => narrowest(surface, walls, shift, range) ?? [],
+          )
+        : [];
+      return found
+        .sort((first, second) => first.width - second.width)
+        .slice(0, 1)
+        .map((gap) => ({ ...gap, bodies: [body] }));
+    }),
+  ];
+}

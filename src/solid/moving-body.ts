@@ -1,0 +1,147 @@
+import { measureFacets } from '../geometry/facets.js';
+import { rigidModeCount } from '../geometry/pose.js';
+import { inSpace, type Vector } from '../geometry/vectors.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { InputError } from '../support/errors.js';
+import { checkVector, rounded } from '../support/validate.js';
+import type { Placement } from './body-dynamics.js';
+import type { BodyGeometry } from './body-geometry.js';
+import { Deformation, flexibleFacets } from './deformation.js';
+import {
+  type MassProperties,
+  type MaterialPoints,
+  massProperties,
+  materialPoints,
+} from './mass-properties.js';
+import {
+  type BodyState,
+  checkAngular,
+  checkInertia,
+  kinematics,
+  type RigidBody,
+  type RigidState,
+  withValues,
+} from './rigid-body.js';
+
+/** Points from the middle of a body to each facet. Three make the moments of a rigid one exact. */
+const POINTS_ALONG = { rigid: 3, deforming: 8 };
+
+/** A body as its functions and its results show it. */
+export function bodyState({ position, orientation }: Placement, motion: Vector): BodyState {
+  const dim = position.length;
+  return {
+    position: [...position],
+    orientation: structuredClone(orientation),
+    velocity: motion.slice(0, dim),
+    angularVelocity: dim === 2 ? motion[2] : motion.slice(3),
+  };
+}
+
+/** What does not change of a body in a simulation. */
+export class MovingBody {
+  readonly name: string;
+  readonly options: RigidBody;
+  readonly geometry: BodyGeometry;
+  /** Its undeformed facets, fine enough for its mass and for any deformation. */
+  readonly facets: Mesh;
+  readonly volume: number;
+  readonly mass: number;
+  readonly material: MaterialPoints;
+  /** Of a uniform mass in its undeformed shape. */
+  private readonly uniform: MassProperties;
+
+  constructor(
+    name: string,
+    options: RigidBody,
+    geometry: BodyGeometry,
+    facets: Mesh,
+    cellSize: number,
+    fluidDensity: number,
+  ) {
+    const { deformation, density } = options;
+    const refuse = (reason: string): never => {
+      throw new InputError('invalid-value', `${name} ${reason}`);
+    };
+    if (deformation && geometry.shape.kind === 'markers')
+      refuse('is a set of markers, which cannot deform. Give it as a curve or a surface.');
+    if (deformation && !['sharp', 'surface'].includes(geometry.coupling))
+      refuse(
+        `has a deformation, but the '${geometry.coupling}' coupling holds the fluid inside it rigid. Use 'sharp' or 'surface'.`,
+      );
+    if (density !== undefined && !geometry.closed)
+      refuse('encloses no volume, so its density means nothing. Give it a mass.');
+    this.name = name;
+    this.options = options;
+    this.geometry = geometry;
+    this.facets = deformation ? flexibleFacets(facets, cellSize) : facets;
+    this.volume = geometry.closed ? measureFacets(facets).volume : 0;
+    this.mass = options.mass ?? (density ?? fluidDensity) * this.volume;
+    if (fluidDensity > 0 && this.mass < 0)
+      refuse('has a negative density or mass. Only in the Stokes limit are they excesses over the fluid.');
+    this.material = materialPoints(
+      this.facets,
+      geometry.closed,
+      POINTS_ALONG[deformation ? 'deforming' : 'rigid'],
+    );
+    this.uniform = massProperties(this.mass, this.material);
+  }
+
+  /** Its free motions at the start. */
+  initialMotion(): number[] {
+    const { name, options } = this;
+    const dim = this.facets.spaceDim;
+    const zeros = Array<number>(rigidModeCount(dim)).fill(0);
+    return [
+      ...checkVector(`${name}: initialVelocity`, options.initialVelocity ?? zeros.slice(0, dim), dim),
+      ...checkAngular(
+        `${name}: initialAngularVelocity`,
+        options.initialAngularVelocity ?? (dim === 2 ? 0 : zeros.slice(dim)),
+        dim,
+      ),
+    ];
+  }
+
+  deformationAt(time: number, dt: number): Deformation | undefined {
+    const { deformation } = this.options;
+    return deformation && new Deformation(this.name, deformation, this.facets.spaceDim, time, dt);
+  }
+
+  /** Its motions and loads at a time, for the `states` of all the bodies, of which its own is number `index`. */
+  stateAt(time: number, states: readonly BodyState[], index: number, deformation?: Deformation): RigidState {
+    const { position, orientation } = states[index];
+    const options = withValues(this.options, (given) => given(time, states[index], states));
+    const state = kinematics(
+      `${this.name} at time ${rounded(time)}`,
+      { ...options, position, orientation },
+      position.length,
+      time,
+    );
+    const shape = deformation
+      ? { ...this.facets, coordinates: deformation.atVertices('place', this.facets) }
+      : this.geometry.shape;
+    return { ...this.geometry, ...state, shape };
+  }
+
+  /** Its mass, and the centre of its volume, in its own frame. */
+  massAt(deformation?: Deformation): MassProperties & { readonly middle: Vector } {
+    const { name, options, material, uniform } = this;
+    if (deformation) {
+      const points = material.points.map((point) => deformation.place(point));
+      const velocities = material.points.map((point) => deformation.velocity(point));
+      const moving = massProperties(this.mass, { ...material, points }, velocities);
+      return { ...moving, middle: moving.centre };
+    }
+    const dim = this.facets.spaceDim;
+    return {
+      ...uniform,
+      middle: uniform.centre,
+      centre: options.centreOfMass
+        ? inSpace(checkVector(`${name}: centreOfMass`, options.centreOfMass, dim))
+        : uniform.centre,
+      inertia:
+        options.inertia === undefined
+          ? uniform.inertia
+          : checkInertia(`${name}: inertia`, options.inertia, dim),
+    };
+  }
+}
