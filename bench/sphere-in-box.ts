@@ -1,6 +1,13 @@
 import { box, mobility, rigidBody, sphere } from 'immersa';
 import { atLeast, atMost, type Findings } from './support/checks.js';
-import { alternate, type BenchOptions, type Sample, sampleTable, timed } from './support/measure.js';
+import {
+  alternate,
+  type BenchOptions,
+  type Program,
+  type Sample,
+  sampleTable,
+  timed,
+} from './support/measure.js';
 import { sphereInBox, worstCoefficients } from './support/peer-problems.js';
 import { NO_PEERS, ours, peer } from './support/programs.js';
 
@@ -16,15 +23,15 @@ function errors(diagonal: readonly number[]): { dragError: number; torqueError: 
   };
 }
 
-const largestError = (sample: Sample): number => Math.max(sample.dragError, sample.torqueError);
+export const largestError = (sample: Sample): number => Math.max(sample.dragError, sample.torqueError);
 
-export async function solve(): Promise<Sample> {
+export async function solve(cellSize = '0.2223'): Promise<Sample> {
   const [{ resistance, report }, timing] = await timed(() =>
     mobility({
       domain: box({ min: [-4, -4, -4], max: [4, 4, 4] }),
       viscosity: 1,
       bodies: [rigidBody({ shape: sphere({ radius: 1 }) })],
-      cellSize: 0.2223,
+      cellSize: Number(cellSize),
       // The matrix is evaluated variationally, as the peer's is, so the error of the solver enters squared.
       solver: { rtol: 3e-3, threads: 1 },
     }),
@@ -37,18 +44,23 @@ export async function solve(): Promise<Sample> {
   };
 }
 
+/** The peer, with edges of the given length on the sphere. */
+export function spherePeer(size: string): Promise<Program | undefined> {
+  return peer(
+    'sphere_in_box.py',
+    ['--size', size, '--full'],
+    (report: { iterations: number[]; resistance: number[][] }) => ({
+      iterations: report.iterations.reduce((sum, count) => sum + count),
+      ...errors(report.resistance.map((row, mode) => row[mode])),
+    }),
+  );
+}
+
 export default async function* ({ runs }: BenchOptions): Findings {
   const medians = await alternate(
     {
       immersa: ours(import.meta.url, 'solve'),
-      FEniCSx: await peer(
-        'sphere_in_box.py',
-        ['--size', '0.1', '--full'],
-        (report: { iterations: number[]; resistance: number[][] }) => ({
-          iterations: report.iterations.reduce((sum, count) => sum + count),
-          ...errors(report.resistance.map((row, mode) => row[mode])),
-        }),
-      ),
+      FEniCSx: await spherePeer('0.1'),
     },
     runs,
   );

@@ -18,6 +18,18 @@ export type Sample = Timing & Readonly<Record<string, number>>;
 
 export type Program = () => Promise<Sample>;
 
+/** The speed of a kernel on its own. */
+export interface KernelRate {
+  readonly name: string;
+  readonly threads: number;
+  readonly rate: number;
+  readonly unit: 'GB/s' | 'Gflop/s';
+  /** The name of the kernel that it is held against. The limits themselves have none. */
+  readonly limit?: string;
+  /** The sum of the sizes of the numbers that it left. */
+  readonly outputSize: number;
+}
+
 export async function timed<T>(work: () => Promise<T>): Promise<[T, Timing]> {
   const [start, cpuStart] = [performance.now(), process.cpuUsage()];
   const result = await work();
@@ -30,7 +42,7 @@ export async function timed<T>(work: () => Promise<T>): Promise<[T, Timing]> {
 }
 
 /** NaN if any value is, so that a broken run cannot hide among sound ones. */
-function median(values: readonly number[]): number {
+export function median(values: readonly number[]): number {
   if (!values.every(Number.isFinite)) return Number.NaN;
   const sorted = values.toSorted((first, second) => first - second);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;

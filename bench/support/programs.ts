@@ -47,6 +47,28 @@ export function ours(caseUrl: string, exported: string, ...words: string[]): Pro
 }
 
 /**
+ * The result of a function in `support/` that needs the library's internals. It is bundled with their sources, and
+ * called in a fresh `node` process.
+ */
+export async function bundled<Result>(name: string, exported: string, ...words: string[]): Promise<Result> {
+  const { build } = await import('esbuild');
+  await build({
+    entryPoints: [inBench(`support/${name}.ts`), inBench('support/call.ts')],
+    outdir: inBench('dist/bundled'),
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    packages: 'external',
+    external: ['#load-ml-matrix'],
+  });
+  const module = new URL(`../dist/bundled/${name}.js`, import.meta.url).href;
+  return JSON.parse(
+    await output(process.execPath, [inBench('dist/bundled/call.js'), module, exported, ...words]),
+  );
+}
+
+/**
  * The seconds that a fresh `node` takes with the given arguments. Certificates named in the environment are left
  * out, since loading them can take longer than the rest of an empty start.
  */
@@ -68,6 +90,16 @@ interface PeerReport {
   dofs: number;
 }
 
+/** Gmsh makes a different mesh each time, and now and then cannot curve it. Only that failure is tried again. */
+async function peerOutput(words: readonly string[], attempts = 4): Promise<string> {
+  try {
+    return await output(PYTHON, words);
+  } catch (error) {
+    if (attempts === 1 || !String(error).includes('Failed to reach critical value')) throw error;
+    return peerOutput(words, attempts - 1);
+  }
+}
+
 /** A script of `peers/`, or undefined if its libraries are not installed. `figures` reads what else it prints. */
 export async function peer<Report>(
   script: string,
@@ -80,7 +112,7 @@ export async function peer<Report>(
     return undefined;
   }
   return async () => {
-    const stdout = await output(PYTHON, [
+    const stdout = await peerOutput([
       inBench('support/peak_memory.py'),
       inBench(`peers/${script}`),
       ...words,
