@@ -137,7 +137,7 @@ const TETRAHEDRON_FLOPS = 3 * 34 + 4 * 107 + 10 * 11 + 3 * 40 + 34;
 
 function tetrahedra(space: MeshSpace): Kernel {
   const fixed = new Uint8Array(3 * space.velocityCount);
-  const operator = new MeshOperator(workspace, new FluidRegion(space, []), viscosityOf(1, 3), fixed);
+  const operator = new MeshOperator(workspace, new FluidRegion(space, []), viscosityOf(1, 3), fixed, 0);
   const size = fixed.length + space.pressureCount;
   const [x, y] = [randomVector(size), workspace.float64(size)];
   return {

@@ -67,7 +67,9 @@ export class FullyImplicitSolver {
     this.workspace = workspace;
     this.system = system;
     this.settings = settings;
-    this.blocks = stokesBlocks(workspace, system, settings.exactBlocks ? 'double' : 'single');
+    // A viscosity that varies may do so by more than single precision can tell apart.
+    const uniform = problem.viscosity.constant !== undefined;
+    this.blocks = stokesBlocks(workspace, system, uniform && !settings.exactBlocks ? 'single' : 'double');
     this.pressureLevel = pressureMode(workspace, system, this.blocks.pressureVolumes);
     this.drifts = driftModes(workspace, system);
     // Added terms may notice a drift too.
@@ -76,7 +78,7 @@ export class FullyImplicitSolver {
     );
     this.method = chosenMethod(
       settings,
-      this.anchored.size === 0 && problem.constraints.slipNodes.length === 0,
+      uniform && this.anchored.size === 0 && problem.constraints.slipNodes.length === 0,
     );
     const [rhs, correction, unscaled, rowScales, inverseScales] = Array.from({ length: 5 }, () =>
       workspace.float64(system.size),

@@ -5,6 +5,7 @@ import type { AmbientFlow } from '../fluid/ambient-flow.js';
 import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
 import type { Viscosity } from '../fluid/viscosity.js';
 import { rigidVelocity } from '../geometry/pose.js';
+import { turned } from '../geometry/vectors.js';
 import { sumOf } from '../linalg/vector.js';
 import { meetingShifts } from '../solid/placement.js';
 
@@ -37,6 +38,21 @@ function interpolate(
   const shapes = new Float64Array(basis.size);
   basis.values(reference, 0, shapes, 0);
   return shapes.reduce((sum, shape, local) => sum + shape * nodal[cellNodes[cell * basis.size + local]], 0);
+}
+
+/** What a body's deformation adds to its velocity, taken from the nearest facet. */
+function deformationVelocity(
+  { deforming, surface, pose }: ImmersedBody,
+  point: readonly number[],
+): readonly number[] {
+  if (!deforming) return point.map(() => 0);
+  const dim = point.length;
+  const first = dim * surface.nearestFacet(point);
+  const corners = surface.mesh.cells.subarray(first, first + dim);
+  return turned(
+    pose.rotation,
+    point.map((_, axis) => corners.reduce((sum, vertex) => sum + deforming[dim * vertex + axis] / dim, 0)),
+  );
 }
 
 /** A discrete solution, and its values in the true fluid and in the bodies. */
@@ -98,10 +114,11 @@ export class FlowFields {
     const { position } = this.bodies[body].pose;
     const image = point.map((x, axis) => x + (shift?.[axis] ?? 0));
     const [here, there] = [point, image].map((place) => this.ambientAt(place));
+    const own = deformationVelocity(this.bodies[body], image);
     return rigidVelocity(
       this.motions[body],
       image.map((x, axis) => x - position[axis]),
-    ).map((rate, axis) => rate + (here[axis] - there[axis]));
+    ).map((rate, axis) => rate + own[axis] + (here[axis] - there[axis]));
   }
 
   ambientAt(point: ArrayLike<number>): number[] {
