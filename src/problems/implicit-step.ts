@@ -1,44 +1,40 @@
 import { pathsAround } from '../coupling/following.js';
-import { type ImmersedBody, multiplierCount } from '../coupling/immersed-body.js';
-import { nodalVelocity } from '../fem/sampling.js';
+import type { ImmersedBody } from '../coupling/immersed-body.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { conditionedBoundaries } from '../fluid/boundary-conditions.js';
 import type { CellFlow } from '../fluid/cell-flow.js';
-import { extendIntoSolids } from '../fluid/extension.js';
-import { FluidRegion, SOLID } from '../fluid/fluid-region.js';
+import { SOLID } from '../fluid/fluid-region.js';
 import { GradientJumps } from '../fluid/gradient-jumps.js';
-import { cellMasses } from '../fluid/mass.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
-import { viscosityOf } from '../fluid/viscosity.js';
 import { plus, times, type Vector } from '../geometry/vectors.js';
-import { Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/arena.js';
-import { Reuse } from '../kernels/reuse.js';
-import { BlockOperator } from '../linalg/block-operator.js';
+import { withWorkspaceAsync } from '../kernels/arena.js';
 import type { KrylovOptions } from '../linalg/krylov.js';
-import { axpy, dot, norm, sumOf } from '../linalg/vector.js';
+import { axpy, norm, sumOf } from '../linalg/vector.js';
 import {
   alongPaths,
   backwardDifferences,
   combined,
   type Differences,
 } from '../methods/backward-differences.js';
-import { FullyImplicitSolver, type SolveReport } from '../methods/fully-implicit.js';
-import { MomentumPreconditioner } from '../methods/momentum-preconditioner.js';
+import type { SolveReport } from '../methods/fully-implicit.js';
 import { MomentumTerms } from '../methods/momentum-terms.js';
-import { checkHeld, isAnchored, isUnwalled } from '../methods/null-modes.js';
-import { StokesSystem } from '../methods/stokes-system.js';
-import { BodyInertia } from '../solid/body-dynamics.js';
-import { bodyState } from '../solid/moving-body.js';
-import { poseOf } from '../solid/placement.js';
-import { vectorFunction } from '../support/field.js';
-import { joined } from '../support/index-lists.js';
+import { isAnchored, isUnwalled } from '../methods/null-modes.js';
+import type { StokesSystem } from '../methods/stokes-system.js';
 import type { BodyResponse } from './body-results.js';
 import { BodyStep } from './body-step.js';
 import type { FlowFields } from './flow-fields.js';
 import { Obstacle, Scene } from './scene.js';
 import type { Plan } from './simulation-options.js';
 import { solvedFields } from './solved-fields.js';
-import { type Conditions, loadSystem, type StokesSetup } from './stokes-setup.js';
+import { Stages } from './stages.js';
+import {
+  extendedFields,
+  firstHistory,
+  measureVelocity,
+  type VelocityMeasures,
+  writeGuess,
+} from './step-fields.js';
+import { loadSystem } from './stokes-setup.js';
 import type { History, TimeLevel } from './time-level.js';
 
 /** The first steps are Euler's, which costs no order, so that BDF2 never reaches back across an impulsive start. */
@@ -50,28 +46,14 @@ const RESIDUAL_FLOOR = 1e-4;
 const ROUGH_RTOL = 1e-3;
 
 /** One step as it was solved. */
-export interface Step {
+export interface Step extends VelocityMeasures {
   readonly history: History;
   readonly fields: FlowFields;
   readonly responses: readonly BodyResponse[];
   readonly bodies: BodyStep;
   readonly differences: Differences;
   readonly report: SolveReport & { readonly unknowns: number; readonly warnings: readonly string[] };
-  readonly fluidEnergy: number;
   readonly courant: number;
-  /** The root mean squares of the nodal velocities, and of their departure from the forecast. */
-  readonly speed: number;
-  readonly surprise: number;
-}
-
-/** A system with its solver, which last for as long as the bodies stay where they are. */
-interface Stage {
-  readonly key: readonly unknown[];
-  readonly workspace: Workspace;
-  readonly solver: FullyImplicitSolver;
-  readonly preconditioner: MomentumPreconditioner;
-  /** ∫ u·v over the true fluid. */
-  readonly mass: BlockOperator;
 }
 
 /**
@@ -81,59 +63,17 @@ interface Stage {
 export class ImplicitStepper {
   readonly scene: Scene;
   private readonly plan: Plan;
-  private readonly reuse = new Reuse();
-  private stage: Stage | undefined;
+  private readonly stages: Stages;
   private jumps: { space: TaylorHoodSpace; faces: GradientJumps } | undefined;
 
   constructor(plan: Plan) {
     this.plan = plan;
     this.scene = new Scene(plan);
+    this.stages = new Stages(plan);
   }
 
-  /** The history at the start. */
   begin(): History {
-    const { scene } = this;
-    const { start: time, dt, dim, states: given, options } = this.plan;
-    const space = scene.spaceOf(scene.firstGrid);
-    const deformations = scene.bodies.map((body) => body.deformationAt(time, dt));
-    const initial = scene.bodies.map((body, index) => bodyState(given[index], body.initialMotion()));
-    const states = scene.bodies.map((body, index) => body.stateAt(time, initial, index, deformations[index]));
-    scene.checkStart(states);
-    const { bodies, fitted } = scene.immerse(space, states, deformations);
-    const region = new FluidRegion(
-      space,
-      bodies.map(({ solid }) => solid),
-    );
-    const field = vectorFunction(
-      'initial.velocity',
-      options.initial?.velocity ?? Array(dim).fill(0),
-      dim,
-      time,
-    );
-    const velocity = nodalVelocity(space, joined(region.wholeCells, region.cutCells), field);
-    extendIntoSolids(region, 'velocity', velocity);
-    const levels = states.map(({ position, orientation, prescribed }, index) => {
-      const body = scene.bodies[index];
-      const motion = body.initialMotion().map((rate, mode) => prescribed[mode] ?? rate);
-      const momentum = new BodyInertia(
-        body.massAt(deformations[index]),
-        poseOf(states[index]).rotation,
-      ).momentum(motion);
-      const placement = { position, orientation };
-      return {
-        ...placement,
-        immersed: placement,
-        motion,
-        momentum,
-        fitted: fitted[index],
-        multipliers: new Float64Array(0),
-      };
-    });
-    return {
-      steps: 0,
-      grid: scene.firstGrid,
-      levels: [{ time, dt: 0, velocity, pressure: new Float64Array(space.pressureCount), bodies: levels }],
-    };
+    return firstHistory(this.plan, this.scene);
   }
 
   /** One step, to `time`. The bodies go where the given `motions` put them, by default those that are forecast. */
@@ -155,7 +95,7 @@ export class ImplicitStepper {
     const { bodies, fitted } = scene.immerse(space, own.states, own.deformations, levels[0].bodies);
     const boundaries = conditionedBoundaries(space, options.boundary ?? {}, time);
     const conditions = { time, boundaries, constraints: velocityConstraints(space, boundaries), bodies };
-    const { solver, preconditioner, mass } = this.stageFor(space, conditions, density * differences.rate[0]);
+    const { solver, preconditioner, mass } = this.stages.at(space, conditions, density * differences.rate[0]);
     const { system } = solver;
     const { layout, trueFluid } = system;
 
@@ -257,69 +197,7 @@ export class ImplicitStepper {
   }
 
   release(): void {
-    this.stage?.workspace.release();
-    this.stage = undefined;
-    this.reuse.release();
-  }
-
-  private stageFor(
-    space: TaylorHoodSpace,
-    { time, boundaries, constraints, bodies }: Conditions,
-    inertia: number,
-  ): Stage {
-    const { options, dim, settings } = this.plan;
-    const viscosity = viscosityOf(options.viscosity, dim, time);
-    const free = bodies.map(({ state }) => state.prescribed.map((rate) => rate === undefined));
-    const key = [
-      space,
-      inertia,
-      viscosity.constant ?? viscosity,
-      String(free),
-      ...bodies.map(({ constraint }) => constraint),
-    ];
-    if (this.stage?.key.every((part, at) => part === key[at])) return this.stage;
-    if (inertia === 0)
-      checkHeld(
-        space,
-        boundaries,
-        bodies.map(({ state }) => state),
-      );
-    this.stage?.workspace.release();
-    this.stage = undefined;
-    const workspace = new Workspace();
-    try {
-      const { reuse } = this;
-      reuse.sweep();
-      const holdMean = options.ambient !== undefined;
-      const system = new StokesSystem(workspace, {
-        space,
-        viscosity,
-        boundaries,
-        constraints,
-        bodies,
-        holdMean,
-        inertia,
-        extended: true,
-        reuse,
-      });
-      const solver = new FullyImplicitSolver(workspace, system, settings);
-      const mass = new BlockOperator(
-        workspace,
-        space.velocityCount,
-        inertia > 0 ? cellMasses(system.trueFluid, 'velocity', () => 1) : [],
-      );
-      this.stage = {
-        key,
-        workspace,
-        solver,
-        mass,
-        preconditioner: new MomentumPreconditioner(workspace, system, solver.blocks),
-      };
-      return this.stage;
-    } catch (error) {
-      workspace.release();
-      throw error;
-    }
+    this.stages.release();
   }
 
   /** Along a period without walls, the mean pressure gradient that bears the weight of the bodies, as a force per volume. */
@@ -336,74 +214,4 @@ export class ImplicitStepper {
       );
     });
   }
-}
-
-/** Fills in the free unknowns of the solution from a forecast of the velocity and the motions, and from the last level. */
-function writeGuess(
-  { system, solution, bodies, ambient }: StokesSetup,
-  velocity: Float64Array,
-  last: TimeLevel,
-  motions: readonly Vector[],
-): void {
-  const { layout, fixed } = system;
-  const given = Float64Array.from(fixed, (unknown) => solution[unknown]);
-  solution.set(velocity);
-  system.keepFreeVelocities(solution);
-  solution.set(last.pressure, layout.pressure);
-  for (const [index, body] of bodies.entries()) {
-    const { multipliers } = last.bodies[index];
-    if (multipliers.length === multiplierCount(body) && !body.deforming)
-      solution.set(multipliers, layout.multiplier + layout.bodyMultipliers[index]);
-    const carried = ambient?.motionAt(body.state.position);
-    solution.set(
-      carried ? plus(motions[index], carried, -1) : motions[index],
-      layout.motion + index * motions[index].length,
-    );
-  }
-  for (let at = 0; at < fixed.length; at++) solution[fixed[at]] = given[at];
-}
-
-/** The velocity and the pressure of a solution, with values in the bodies too: smooth ones near the fluid, and the body's own deeper in. */
-function extendedFields(
-  system: StokesSystem,
-  fields: FlowFields,
-  solution: Float64Array,
-): Pick<TimeLevel, 'velocity' | 'pressure'> {
-  const { layout, viscousRegion, region, problem } = system;
-  const { dim, element, velocityNodes, velocityCount } = problem.space;
-  const [velocity, pressure] = [fields.velocity.slice(), solution.slice(layout.pressure, layout.multiplier)];
-  const dry = new Set(viscousRegion.dryNodes('velocity'));
-  for (const [body, { solid }] of fields.bodies.entries()) {
-    for (const cell of dry.size > 0 ? solid.cells.subarray(solid.cutCount) : []) {
-      for (const node of velocityNodes.subarray(
-        cell * element.velocity.size,
-        (cell + 1) * element.velocity.size,
-      ))
-        for (let axis = 0; axis < dim && dry.has(node); axis++)
-          velocity[axis * velocityCount + node] = fields.motions[body][axis];
-    }
-  }
-  extendIntoSolids(viscousRegion, 'velocity', velocity);
-  extendIntoSolids(region, 'pressure', pressure);
-  return { velocity, pressure };
-}
-
-function measureVelocity(
-  velocity: Float64Array,
-  forecast: Float64Array,
-  mass: BlockOperator,
-  dim: number,
-  density: number,
-): Pick<Step, 'fluidEnergy' | 'speed' | 'surprise'> {
-  return withWorkspace((scratch) => {
-    const [momentum, departure] = [scratch.float64(velocity.length), scratch.float64(forecast)];
-    mass.addProduct(density, velocity, momentum, dim);
-    axpy(-1, velocity, departure);
-    const root = Math.sqrt(velocity.length / dim);
-    return {
-      fluidEnergy: dot(velocity, momentum) / 2,
-      speed: norm(velocity) / root,
-      surprise: norm(departure) / root,
-    };
-  });
 }

@@ -1,0 +1,95 @@
+import type { TaylorHoodSpace } from '../fem/space.js';
+import { cellMasses } from '../fluid/mass.js';
+import { viscosityOf } from '../fluid/viscosity.js';
+import { Workspace } from '../kernels/arena.js';
+import { Reuse } from '../kernels/reuse.js';
+import { BlockOperator } from '../linalg/block-operator.js';
+import { FullyImplicitSolver } from '../methods/fully-implicit.js';
+import { MomentumPreconditioner } from '../methods/momentum-preconditioner.js';
+import { checkHeld } from '../methods/null-modes.js';
+import { StokesSystem } from '../methods/stokes-system.js';
+import type { Plan } from './simulation-options.js';
+import type { Conditions } from './stokes-setup.js';
+
+/** A system with its solver, which last for as long as the bodies stay where they are. */
+export interface Stage {
+  readonly key: readonly unknown[];
+  readonly workspace: Workspace;
+  readonly solver: FullyImplicitSolver;
+  readonly preconditioner: MomentumPreconditioner;
+  /** ∫ u·v over the true fluid. */
+  readonly mass: BlockOperator;
+}
+
+/** The stage of a simulation. A new one takes over whatever does not depend on where the bodies are. */
+export class Stages {
+  private readonly plan: Plan;
+  private readonly reuse = new Reuse();
+  private stage: Stage | undefined;
+
+  constructor(plan: Plan) {
+    this.plan = plan;
+  }
+
+  release(): void {
+    this.stage?.workspace.release();
+    this.stage = undefined;
+    this.reuse.release();
+  }
+
+  at(space: TaylorHoodSpace, { time, boundaries, constraints, bodies }: Conditions, inertia: number): Stage {
+    const { options, dim, settings } = this.plan;
+    const viscosity = viscosityOf(options.viscosity, dim, time);
+    const free = bodies.map(({ state }) => state.prescribed.map((rate) => rate === undefined));
+    const key = [
+      space,
+      inertia,
+      viscosity.constant ?? viscosity,
+      String(free),
+      ...bodies.map(({ constraint }) => constraint),
+    ];
+    if (this.stage?.key.every((part, at) => part === key[at])) return this.stage;
+    if (inertia === 0)
+      checkHeld(
+        space,
+        boundaries,
+        bodies.map(({ state }) => state),
+      );
+    this.stage?.workspace.release();
+    this.stage = undefined;
+    const workspace = new Workspace();
+    try {
+      const { reuse } = this;
+      reuse.sweep();
+      const holdMean = options.ambient !== undefined;
+      const system = new StokesSystem(workspace, {
+        space,
+        viscosity,
+        boundaries,
+        constraints,
+        bodies,
+        holdMean,
+        inertia,
+        extended: true,
+        reuse,
+      });
+      const solver = new FullyImplicitSolver(workspace, system, settings);
+      const mass = new BlockOperator(
+        workspace,
+        space.velocityCount,
+        inertia > 0 ? cellMasses(system.trueFluid, 'velocity', () => 1) : [],
+      );
+      this.stage = {
+        key,
+        workspace,
+        solver,
+        mass,
+        preconditioner: new MomentumPreconditioner(workspace, system, solver.blocks),
+      };
+      return this.stage;
+    } catch (error) {
+      workspace.release();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import { multiplierCount } from '../coupling/immersed-body.js';
+import { nodalVelocity } from '../fem/sampling.js';
+import { extendIntoSolids } from '../fluid/extension.js';
+import { FluidRegion } from '../fluid/fluid-region.js';
+import { plus, type Vector } from '../geometry/vectors.js';
+import { withWorkspace } from '../kernels/arena.js';
+import type { BlockOperator } from '../linalg/block-operator.js';
+import { axpy, dot, norm } from '../linalg/vector.js';
+import type { StokesSystem } from '../methods/stokes-system.js';
+import { BodyInertia } from '../solid/body-dynamics.js';
+import { bodyState } from '../solid/moving-body.js';
+import { poseOf } from '../solid/placement.js';
+import { vectorFunction } from '../support/field.js';
+import { joined } from '../support/index-lists.js';
+import type { FlowFields } from './flow-fields.js';
+import type { Scene } from './scene.js';
+import type { Plan } from './simulation-options.js';
+import type { StokesSetup } from './stokes-setup.js';
+import type { History, TimeLevel } from './time-level.js';
+
+// Between the levels of a history and the vectors of a solve.
+
+export interface VelocityMeasures {
+  readonly fluidEnergy: number;
+  /** The root mean squares of the nodal velocities, and of their departure from the forecast. */
+  readonly speed: number;
+  readonly surprise: number;
+}
+
+/** The history at the start. */
+export function firstHistory(plan: Plan, scene: Scene): History {
+  const { start: time, dt, dim, states: given, options } = plan;
+  const space = scene.spaceOf(scene.firstGrid);
+  const deformations = scene.bodies.map((body) => body.deformationAt(time, dt));
+  const initial = scene.bodies.map((body, index) => bodyState(given[index], body.initialMotion()));
+  const states = scene.bodies.map((body, index) => body.stateAt(time, initial, index, deformations[index]));
+  scene.checkStart(states);
+  const { bodies, fitted } = scene.immerse(space, states, deformations);
+  const region = new FluidRegion(
+    space,
+    bodies.map(({ solid }) => solid),
+  );
+  const field = vectorFunction(
+    'initial.velocity',
+    options.initial?.velocity ?? Array(dim).fill(0),
+    dim,
+    time,
+  );
+  const velocity = nodalVelocity(space, joined(region.wholeCells, region.cutCells), field);
+  extendIntoSolids(region, 'velocity', velocity);
+  const levels = states.map(({ position, orientation, prescribed }, index) => {
+    const body = scene.bodies[index];
+    const motion = body.initialMotion().map((rate, mode) => prescribed[mode] ?? rate);
+    const momentum = new BodyInertia(
+      body.massAt(deformations[index]),
+      poseOf(states[index]).rotation,
+    ).momentum(motion);
+    const placement = { position, orientation };
+    return {
+      ...placement,
+      immersed: placement,
+      motion,
+      momentum,
+      fitted: fitted[index],
+      multipliers: new Float64Array(0),
+    };
+  });
+  return {
+    steps: 0,
+    grid: scene.firstGrid,
+    levels: [{ time, dt: 0, velocity, pressure: new Float64Array(space.pressureCount), bodies: levels }],
+  };
+}
+
+/** Fills in the free unknowns of the solution from a forecast of the velocity and the motions, and from the last level. */
+export function writeGuess(
+  { system, solution, bodies, ambient }: StokesSetup,
+  velocity: Float64Array,
+  last: TimeLevel,
+  motions: readonly Vector[],
+): void {
+  const { layout, fixed } = system;
+  const given = Float64Array.from(fixed, (unknown) => solution[unknown]);
+  solution.set(velocity);
+  system.keepFreeVelocities(solution);
+  solution.set(last.pressure, layout.pressure);
+  for (const [index, body] of bodies.entries()) {
+    const { multipliers } = last.bodies[index];
+    if (multipliers.length === multiplierCount(body) && !body.deforming)
+      solution.set(multipliers, layout.multiplier + layout.bodyMultipliers[index]);
+    const carried = ambient?.motionAt(body.state.position);
+    solution.set(
+      carried ? plus(motions[index], carried, -1) : motions[index],
+      layout.motion + index * motions[index].length,
+    );
+  }
+  for (let at = 0; at < fixed.length; at++) solution[fixed[at]] = given[at];
+}
+
+/** The velocity and the pressure of a solution, with values in the bodies too: smooth ones near the fluid, and the body's own deeper in. */
+export function extendedFields(
+  system: StokesSystem,
+  fields: FlowFields,
+  solution: Float64Array,
+): Pick<TimeLevel, 'velocity' | 'pressure'> {
+  const { layout, viscousRegion, region, problem } = system;
+  const { dim, element, velocityNodes, velocityCount } = problem.space;
+  const [velocity, pressure] = [fields.velocity.slice(), solution.slice(layout.pressure, layout.multiplier)];
+  const dry = new Set(viscousRegion.dryNodes('velocity'));
+  for (const [body, { solid }] of fields.bodies.entries()) {
+    for (const cell of dry.size > 0 ? solid.cells.subarray(solid.cutCount) : []) {
+      for (const node of velocityNodes.subarray(
+        cell * element.velocity.size,
+        (cell + 1) * element.velocity.size,
+      ))
+        for (let axis = 0; axis < dim && dry.has(node); axis++)
+          velocity[axis * velocityCount + node] = fields.motions[body][axis];
+    }
+  }
+  extendIntoSolids(viscousRegion, 'velocity', velocity);
+  extendIntoSolids(region, 'pressure', pressure);
+  return { velocity, pressure };
+}
+
+export function measureVelocity(
+  velocity: Float64Array,
+  forecast: Float64Array,
+  mass: BlockOperator,
+  dim: number,
+  density: number,
+): VelocityMeasures {
+  return withWorkspace((scratch) => {
+    const [momentum, departure] = [scratch.float64(velocity.length), scratch.float64(forecast)];
+    mass.addProduct(density, velocity, momentum, dim);
+    axpy(-1, velocity, departure);
+    const root = Math.sqrt(velocity.length / dim);
+    return {
+      fluidEnergy: dot(velocity, momentum) / 2,
+      speed: norm(velocity) / root,
+      surprise: norm(departure) / root,
+    };
+  });
+}
