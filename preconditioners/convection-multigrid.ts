@@ -1,5 +1,5 @@
 import { type Workspace, withWorkspace } from '../src/kernels/arena.js';
-import { kernels } from '../src/kernels/module.js';
+import { kernels, ROWS_AT_A_TIME } from '../src/kernels/module.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import { Interleaved } from '../src/linalg/precision.js';
 import { type Csr, SparseMatrix } from '../src/linalg/sparse.js';
@@ -13,9 +13,6 @@ const COARSEST = 150;
 
 /** The least pivot, as a share of its diagonal entry. */
 const LEAST_PIVOT = 1e-4;
-
-/** Rows in one call. V8 swaps in the optimised code of a kernel only between calls. */
-const ROWS_AT_A_TIME = 256;
 
 /** A copy with enough diffusion added for an incomplete factor to be stable. */
 function upwinded(scratch: Workspace, matrix: Csr): SparseMatrix {

@@ -1,5 +1,5 @@
 import { type Workspace, withWorkspace } from '../src/kernels/arena.js';
-import { kernels } from '../src/kernels/module.js';
+import { kernels, ROWS_AT_A_TIME } from '../src/kernels/module.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import { Interleaved, type Precision, storeIn } from '../src/linalg/precision.js';
 import type { Csr } from '../src/linalg/sparse.js';
@@ -8,9 +8,6 @@ import { copy } from '../src/linalg/vector.js';
 
 /** A pivot below this share of its diagonal entry shows that the dropped fill has used it up. */
 const LEAST_PIVOT = 1e-5;
-
-/** Rows in one call. V8 swaps in the optimised code of a kernel only between calls. */
-const ROWS_AT_A_TIME = 256;
 
 /** The largest diagonal entry, if each row ends with one. */
 function largestDiagonal({ rowCount, rowStarts, columns, values }: Csr): number | undefined {

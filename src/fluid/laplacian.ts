@@ -4,7 +4,7 @@ import { integrateProducts } from '../fem/products.js';
 import { nodesOfCells, type TaylorHoodSpace } from '../fem/space.js';
 import { axisPairs } from '../geometry/pose.js';
 import { transposed } from '../linalg/dense.js';
-import type { Blocks } from '../linalg/row-assembly.js';
+import { type Blocks, combinedBlocks } from '../linalg/row-assembly.js';
 import { cellViscosity } from './cell-viscosity.js';
 import type { Viscosity } from './viscosity.js';
 
@@ -46,12 +46,5 @@ export function cellLaplacians(
     }
   });
   const nodes = nodesOfCells(space, functions, cells, numbers);
-  return {
-    count: cells.length,
-    rows: nodes,
-    columns: nodes,
-    table,
-    references: new Int32Array(cells.length),
-    factors,
-  };
+  return combinedBlocks(cells.length, nodes, table, factors);
 }

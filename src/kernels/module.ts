@@ -6,6 +6,9 @@ type Kernel = (...parameters: number[]) => number;
 /** The exports of `assembly/index.ts`, where each is documented. Arrays are passed as their `byteOffset`. */
 export type Kernels = Record<KernelName, Kernel>;
 
+/** Rows in one call of a kernel that runs only once. V8 swaps in its optimised code only between calls. */
+export const ROWS_AT_A_TIME = 256;
+
 export const PAGE_BYTES = 65536;
 export const MAXIMUM_PAGES = 65536;
 

@@ -1,11 +1,8 @@
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
-import { kernels as own } from '../kernels/module.js';
+import { kernels as own, ROWS_AT_A_TIME } from '../kernels/module.js';
 import { scratchByThread, share } from '../kernels/threads.js';
 import { range, renumbered } from '../support/index-lists.js';
 import { type Csr, SparseMatrix } from './sparse.js';
-
-/** Rows in one call. V8 swaps in the optimised code of a kernel only between calls. */
-const ROWS_AT_A_TIME = 256;
 
 interface Shape {
   readonly rowCount: number;
@@ -111,6 +108,16 @@ export function denseBlocks(
   table: Float64Array,
 ): Blocks {
   return { count, rows, columns, table, references: range(count), factors: new Float64Array(count).fill(1) };
+}
+
+/** Square blocks that all combine the same matrices. */
+export function combinedBlocks(
+  count: number,
+  nodes: Int32Array,
+  table: Float64Array,
+  factors: Float64Array,
+): Blocks {
+  return { count, rows: nodes, columns: nodes, table, references: new Int32Array(count), factors };
 }
 
 export function scaledBlocks(factor: number, blocks: Blocks): Blocks {

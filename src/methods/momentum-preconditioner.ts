@@ -15,7 +15,7 @@ import { viscosityOf } from '../fluid/viscosity.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import type { LinearOperator } from '../linalg/krylov.js';
-import { assembleBlocks, type Blocks } from '../linalg/row-assembly.js';
+import { assembleBlocks, type Blocks, combinedBlocks } from '../linalg/row-assembly.js';
 import { type Csr, diagonalOf, SparseMatrix } from '../linalg/sparse.js';
 import {
   diagonalMatrix,
@@ -131,14 +131,7 @@ function pressureConvection(
     for (let k = 0; k < dim; k++) factors[dim * index + k] = scale * rates[dim * cell + k];
   });
   const nodes = nodesOfCells(space, 'pressure', cells);
-  return {
-    count: cells.length,
-    rows: nodes,
-    columns: nodes,
-    table,
-    references: new Int32Array(cells.length),
-    factors,
-  };
+  return combinedBlocks(cells.length, nodes, table, factors);
 }
 
 /** Inverses of the pressure's Laplacian and of its mass over 2μ, without the bodies, and the diagonal of the first. */
