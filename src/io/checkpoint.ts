@@ -30,7 +30,7 @@ function digestOf(...parts: unknown[]): string {
 
 /** What a checkpoint must share with the run that takes it up, by the name of the option. Functions cannot be compared. */
 export function describeProblem({ plan }: Simulation): Record<string, string> {
-  const { domain, viscosity, density, gravity, cellSize, states, options } = plan;
+  const { domain, viscosity, density, gravity, cellSize, start, states, options } = plan;
   const shapeOf = (mesh: object): unknown[] =>
     [
       'kind',
@@ -60,13 +60,20 @@ export function describeProblem({ plan }: Simulation): Record<string, string> {
     density: String(density || 'none'),
     gravity: gravity.join(', '),
     boundary: kinds.sort().join('; ') || 'none',
+    'initial.time': String(start),
     'number of bodies': String(states.length),
     ...Object.fromEntries(
-      (options.bodies ?? []).flatMap(({ shape, radius, density: own, mass, deformation }, body) => [
-        [`shape of bodies[${body}]`, digestOf(shapeOf(shape), radius, Boolean(deformation))],
-        [`coupling of bodies[${body}]`, states[body].coupling],
-        [`density or mass of bodies[${body}]`, String(own ?? mass ?? 'none')],
-      ]),
+      (options.bodies ?? []).flatMap((body, index) => {
+        const { position, orientation, coupling } = states[index];
+        const weight = body.mass === undefined ? String(body.density ?? 'none') : `a mass of ${body.mass}`;
+        return Object.entries({
+          shape: digestOf(shapeOf(body.shape), body.radius, Boolean(body.deformation)),
+          coupling,
+          'density or mass': weight,
+          inertia: digestOf(body.inertia, body.centreOfMass),
+          start: digestOf(position, orientation, body.initialVelocity, body.initialAngularVelocity),
+        }).map(([name, value]) => [`${name} of bodies[${index}]`, value]);
+      }),
     ),
   };
 }
@@ -122,7 +129,7 @@ export function parseCheckpoint(bytes: Uint8Array, name: string, problem: Record
   );
   const differing = Object.keys(stored.problem).find((key) => stored.problem[key] !== problem[key]);
   if (differing === undefined) return stored.snapshot;
-  const values = /^(domain|shape)/.test(differing)
+  const values = /^(domain|shape|inertia|start)/.test(differing)
     ? 'another'
     : `${stored.problem[differing]}, and here ${problem[differing]}`;
   throw refusal(

@@ -129,7 +129,8 @@ export class Recorder {
     if (series && state.step % this.every.series === 0) await this.addToSeries(series, state);
     if (history) await this.addToHistory(history, state);
     this.recordedStep = state.step;
-    if (state.step % this.every.checkpoint === 0) await this.save();
+    // The first step replaces any checkpoint of an earlier run, whose output it has just overwritten.
+    if (state.step === 1 || state.step % this.every.checkpoint === 0) await this.save();
     const { fraction, secondsLeft } = this.simulation.progress;
     this.bar?.update(fraction, {
       time: rounded(state.time),

@@ -16,7 +16,7 @@ export interface OutputOptions {
 
 export interface CheckpointOptions {
   path: string | URL;
-  /** The steps between writes. There is also one when the run ends, however it does. Default 10. */
+  /** The steps between writes. There is also one after the first, and one when the run ends, however it does. Default 10. */
   every?: number;
   /** What to do if the file exists: go on from it, or start afresh and replace it. Without this, it is refused. */
   resume?: boolean;

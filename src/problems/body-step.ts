@@ -17,6 +17,8 @@ import type { TimeLevel } from './time-level.js';
 
 /** The bodies in one step: where a forecast of their motions puts them, and their own terms in the system. */
 export class BodyStep {
+  /** The motions that the earlier levels alone lead one to expect. */
+  readonly extrapolated: readonly Vector[];
   /** The forecast, with the prescribed rates in place. */
   readonly motions: readonly Vector[];
   readonly states: readonly RigidState[];
@@ -24,19 +26,22 @@ export class BodyStep {
   readonly inertias: readonly BodyInertia[];
   /** From the origin of each body to the centre of its volume. */
   private readonly middles: readonly Vector[];
+  private links: readonly Link[] = [];
 
   constructor(
     private readonly bodies: readonly MovingBody[],
     private readonly levels: readonly TimeLevel[],
     private readonly differences: Differences,
     { time, dt }: { time: number; dt: number },
-    guesses: readonly Vector[] = bodies.map((_, body) => [
+    forecast?: readonly Vector[],
+  ) {
+    this.extrapolated = bodies.map((_, body) => [
       ...combined(
         differences.forecast,
         levels.map((level) => level.bodies[body].motion),
       ),
-    ]),
-  ) {
+    ]);
+    const guesses = forecast ?? this.extrapolated;
     this.deformations = bodies.map((body) => body.deformationAt(time, dt));
     const statesAt = (motions: readonly Vector[], deformations: BodyStep['deformations']): RigidState[] => {
       const all = motions.map((motion, body) => bodyState(this.placement(body, motion), motion));
@@ -73,6 +78,7 @@ export class BodyStep {
     inertial: boolean,
   ): { block: Csr; loads: Float64Array } {
     const { bodies, levels } = this;
+    this.links = links;
     const dim = gravity.length;
     const modes = rigidModeCount(dim);
     const [leading, ...trailing] = this.differences.rate;
@@ -107,6 +113,15 @@ export class BodyStep {
       }
     }
     return { block: block.build(), loads };
+  }
+
+  /** The most by which the given motions change a gap from its forecast, as a share of its width. */
+  gapChange(motions: readonly Vector[]): number {
+    return this.links.reduce((most, { ends, width = Infinity }) => {
+      const rates = ends.map(({ body, load }) => inner(load, plus(motions[body], this.motions[body], -1)));
+      const change = rates.reduce((sum, rate) => sum + rate) / this.differences.rate[0];
+      return Math.max(most, Math.abs(change) / width);
+    }, 0);
   }
 
   /** For each body that has moved, where the points that go with it were at the earlier levels. */

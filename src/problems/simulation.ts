@@ -16,11 +16,14 @@ const SHORTEST_STEP = 1 / 64;
 /** A body that ends a step more than this many cells from its forecast is immersed again, up to so many times. */
 const [FARTHEST_CORRECTION, MOST_REPEATS] = [0.25, 2];
 
+/** So is one whose correction changes a gap by more than this share, or it would never come to rest on its repulsion. */
+const LARGEST_GAP_CHANGE = 0.05;
+
 /** Nothing that the method can follow crosses this many cells in one step. */
 const HIGHEST_COURANT = 1e4;
 
 /** Times this close, as a share of the step, are the same. */
-const TIME_ROUNDING = 1e-9;
+const TIME_ROUNDING = 1e-6;
 
 const ADVICE: Record<SimulationError['code'], string> = {
   'left-domain': 'Add repulsion, enlarge the domain or make it periodic, or stop earlier.',
@@ -41,14 +44,13 @@ export interface Snapshot {
   readonly history: History;
 }
 
-/** How far each body ends up from where it was immersed, and the size of its cells and its own. */
-function corrections({
-  fields,
-  bodies,
-  differences,
-}: Step): { distance: number; cellSize: number; size: number }[] {
+/** How far each body ends up from where the `expected` motions put it, and the size of its cells and its own. */
+function corrections(
+  { fields, differences }: Step,
+  expected: readonly Vector[],
+): { distance: number; cellSize: number; size: number }[] {
   return fields.bodies.map(({ surface, multipliers, pose }, body) => {
-    const [linear, angular] = splitModes(plus(fields.motions[body], bodies.motions[body], -1));
+    const [linear, angular] = splitModes(plus(fields.motions[body], expected[body], -1));
     const { min, max } = surface.bounds;
     const reach = Math.max(...pose.position.flatMap((x, axis) => [x - min[axis], max[axis] - x]));
     const distance = (Math.hypot(...linear) + reach * Math.hypot(...angular)) / differences.rate[0];
@@ -96,27 +98,25 @@ export class Simulation {
     return { fraction: Math.min(1, (time - start) / (until - start)), time, secondsLeft };
   }
 
-  /** Goes on from a snapshot of the same problem, whose `dt` may have been another. */
+  /** Goes on from a snapshot of the same problem, whose `dt` and step control may have been others. */
   resume(snapshot: Snapshot): void {
-    const { dt } = this.plan;
+    const { dt, control } = this.plan;
     const [last] = snapshot.history.levels;
+    const same = snapshot.clock.dt === dt;
     this.resumedAt = last.time;
-    this.snapshot =
-      snapshot.clock.dt === dt
-        ? snapshot
-        : {
-            ...snapshot,
-            clock: { origin: last.time, dt, count: 0 },
-            proposal: Math.min(dt, 2 * last.dt || dt),
-          };
+    this.snapshot = {
+      ...snapshot,
+      clock: same ? snapshot.clock : { origin: last.time, dt, count: 0 },
+      proposal: Math.min(same ? snapshot.proposal : Math.min(dt, 2 * last.dt || dt), control?.maxDt ?? dt),
+    };
   }
 
   /** The next state, unless the run is over. If it throws, the snapshot is still that of the last one. */
   async next(): Promise<State | undefined> {
     const { plan, monitor } = this;
     const { until, control } = plan;
-    const { clock } = this.snapshot;
-    if (this.time >= until - TIME_ROUNDING * clock.dt) {
+    const { clock, step, proposal } = this.snapshot;
+    if (step > 0 && this.time >= until - TIME_ROUNDING * (control ? proposal : clock.dt)) {
       await monitor.report({ stage: 'done', fraction: 1, time: this.time, secondsLeft: 0 });
       return undefined;
     }
@@ -136,7 +136,10 @@ export class Simulation {
     this.snapshot = {
       ...snapshot,
       step: snapshot.step + 1,
-      clock: { ...clock, count: clock.count + Number(onTick) },
+      // A run that is resumed without its step control counts from here.
+      clock: control
+        ? { ...clock, origin: snapshot.history.levels[0].time, count: 0 }
+        : { ...clock, count: clock.count + Number(onTick) },
     };
     const { balancingForce: _balancing, ...report } = solved.report;
     return new State(solved, earlier.levels, {
@@ -156,9 +159,9 @@ export class Simulation {
       SHORTEST_STEP * (control ? SHORTEST_STEP * Math.min(clock.dt, snapshot.proposal) : clock.dt);
     for (let { proposal } = snapshot; ; ) {
       // Equal steps to the target leave no sliver at the end.
-      const count = Math.ceil((target - now) / proposal - 1e-6);
+      const count = Math.max(1, Math.ceil((target - now) / proposal - TIME_ROUNDING));
       const even = count < 1e6 && (!control || count < 4) ? (target - now) / count : proposal;
-      const dt = Math.abs(even / proposal - 1) < 1e-6 ? proposal : even;
+      const dt = Math.abs(even / proposal - 1) < TIME_ROUNDING ? proposal : even;
       try {
         const solved = await this.settled(history, count > 1 ? now + dt : target, dt);
         const speed = Math.max(snapshot.speed, solved.speed);
@@ -215,10 +218,12 @@ export class Simulation {
       const solved = await this.stepper.step(history, time, dt, onIteration, motions);
       if (!(solved.courant < HIGHEST_COURANT))
         throw new Obstacle('blow-up', `the flow crosses ${solved.courant.toPrecision(2)} cells in one step`);
-      const astray = corrections(solved).findIndex(
+      const astray = corrections(solved, solved.bodies.motions).findIndex(
         ({ distance, cellSize }) => !(distance < FARTHEST_CORRECTION * cellSize),
       );
-      if (astray < 0) {
+      const refine =
+        repeat < MOST_REPEATS && solved.bodies.gapChange(solved.fields.motions) > LARGEST_GAP_CHANGE;
+      if (astray < 0 && !refine) {
         this.stepper.scene.checkClear(
           solved.fields.space,
           solved.fields.bodies,
@@ -235,7 +240,10 @@ export class Simulation {
   /** How far a step has departed from its forecast. In the Stokes limit only the bodies have a memory. */
   private errorOf(solved: Step, speed: number): number {
     const fluid = this.plan.density > 0 ? solved.surprise / (speed || 1) : 0;
-    return Math.max(fluid, ...corrections(solved).map(({ distance, size }) => distance / size));
+    return Math.max(
+      fluid,
+      ...corrections(solved, solved.bodies.extrapolated).map(({ distance, size }) => distance / size),
+    );
   }
 
   private report(during?: { iteration: number; residual: number }): Promise<void> {

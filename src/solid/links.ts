@@ -4,9 +4,15 @@ import type { PlacedSurface } from '../geometry/placed-surface.js';
 import type { Pose } from '../geometry/pose.js';
 import { inSpace, loadAt, plus, times, turned, type Vector, ZERO } from '../geometry/vectors.js';
 import { InputError } from '../support/errors.js';
-import { checkFinite, checkOptions, checkPositive, checkVector, invalid } from '../support/validate.js';
-import { type Gap, narrowest, narrowGaps } from './gaps.js';
-import { meetingShifts } from './placement.js';
+import {
+  checkFinite,
+  checkOptions,
+  checkPositive,
+  checkVector,
+  invalid,
+  isList,
+} from '../support/validate.js';
+import { type Gap, gapsToWalls, narrowGaps } from './gaps.js';
 
 /** A constant, or a function of time. */
 export type Timed<T> = T | ((time: number) => T);
@@ -16,7 +22,7 @@ export interface Spring {
   bodies: readonly [number, number];
   /** Its two ends, each in the frame of its body. Default: their origins. */
   at?: readonly [readonly number[], readonly number[]];
-  /** The tension for each unit of stretch. It may be as large as you like: the force is implicit. */
+  /** The tension for each unit of stretch. It is implicit, so it sets no limit on dt, but a vast one needs a lower solver.rtol. */
   stiffness: number;
   /** The length at rest. Default: the length at the start. */
   length?: Timed<number>;
@@ -50,6 +56,8 @@ export interface Link {
   readonly ends: readonly { readonly body: number; readonly load: Vector }[];
   readonly tension: number;
   readonly stiffness: number;
+  /** Of a gap, whose stiffness holds only for changes that are small beside it. */
+  readonly width?: number;
 }
 
 /** A spring from a point of a body, to one of another body or of the domain. */
@@ -105,9 +113,9 @@ function checkedTies(
       const name = `springs[${index}]`;
       checkOptions(name, spring, ['bodies', 'at', 'stiffness', 'length']);
       const { bodies, at, stiffness, length } = spring;
-      if (bodies?.length !== 2 || bodies[0] === bodies[1])
+      if (!Array.isArray(bodies) || bodies.length !== 2 || bodies[0] === bodies[1])
         throw invalid(`${name}.bodies`, 'the indices of two different bodies', bodies);
-      if (at !== undefined && !(at?.length === 2 && at.every(Array.isArray)))
+      if (at !== undefined && !(Array.isArray(at) && at.length === 2 && at.every(isList)))
         throw invalid(`${name}.at`, 'two points', at);
       const points = bodies.map((body, end) => pointOf(name, body, at?.[end]));
       return tie(
@@ -169,6 +177,7 @@ export class Links {
           ends: this.endsOf(poses, pair, places, inSpace(normal)),
           tension: strength * (1 - range / width),
           stiffness: (strength * range) / width ** 2,
+          width,
         };
       }),
     ];
@@ -221,25 +230,13 @@ export class Links {
 
 function gapsWithin(range: number, space: TaylorHoodSpace, surfaces: readonly PlacedSurface[]): Gap[] {
   const { bounds, periods } = space;
-  if (space.mesh.kind === 'grid') return narrowGaps(surfaces, bounds, periods, range);
+  if (space.mesh.kind === 'grid') return narrowGaps(surfaces, bounds, periods, range, true);
   const walls = wallsOf(space);
   const open = { min: periods.map(() => -Infinity), max: periods.map(() => Infinity) };
   return [
-    ...narrowGaps(surfaces, open, periods, range),
-    ...surfaces.flatMap((surface, body) => {
-      const near = {
-        min: surface.bounds.min.map((x) => x - range),
-        max: surface.bounds.max.map((x) => x + range),
-      };
-      const found = walls
-        ? meetingShifts(near, walls.bounds, periods).flatMap(
-            (shift) => narrowest(surface, walls, shift, range) ?? [],
-          )
-        : [];
-      return found
-        .sort((first, second) => first.width - second.width)
-        .slice(0, 1)
-        .map((gap) => ({ ...gap, bodies: [body] }));
-    }),
+    ...narrowGaps(surfaces, open, periods, range, true),
+    ...surfaces.flatMap((surface, body) =>
+      (walls ? gapsToWalls(surface, walls, periods, range) : []).map((gap) => ({ ...gap, bodies: [body] })),
+    ),
   ];
 }

@@ -109,7 +109,14 @@ export class MovingBody {
   /** Its motions and loads at a time, for the `states` of all the bodies, of which its own is number `index`. */
   stateAt(time: number, states: readonly BodyState[], index: number, deformation?: Deformation): RigidState {
     const { position, orientation } = states[index];
-    const options = withValues(this.options, (given) => given(time, states[index], states));
+    const options = withValues(this.options, (given, option) => {
+      const value = given(time, states[index], states);
+      if (value !== undefined) return value;
+      throw new InputError(
+        'invalid-value',
+        `The ${option} of ${this.name} returned nothing at time ${rounded(time)}. Return zeros for no load, and null for each motion that is free.`,
+      );
+    });
     const state = kinematics(
       `${this.name} at time ${rounded(time)}`,
       { ...options, position, orientation },
@@ -135,9 +142,10 @@ export class MovingBody {
     return {
       ...uniform,
       middle: uniform.centre,
-      centre: options.centreOfMass
-        ? inSpace(checkVector(`${name}: centreOfMass`, options.centreOfMass, dim))
-        : uniform.centre,
+      centre:
+        options.centreOfMass === undefined
+          ? uniform.centre
+          : inSpace(checkVector(`${name}: centreOfMass`, options.centreOfMass, dim)),
       inertia:
         options.inertia === undefined
           ? uniform.inertia

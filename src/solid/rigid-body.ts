@@ -32,7 +32,7 @@ export type Rates = readonly (number | null)[];
 /** The motions and loads of a body at one time. */
 export interface BodyDrive {
   velocity?: Rates;
-  angularVelocity?: number | Rates;
+  angularVelocity?: number | null | Rates;
   force?: readonly number[];
   torque?: Angular;
 }
@@ -50,8 +50,8 @@ export interface RigidBodyOptions {
   orientation?: Angular;
   /** Prescribes the translation, which is otherwise free. `[0, null]` locks x and leaves y free. */
   velocity?: Varying<Rates>;
-  /** Prescribes the rotation, which is otherwise free. */
-  angularVelocity?: Varying<number | Rates>;
+  /** Prescribes the rotation, which is otherwise free. In 2D, null leaves it free too. */
+  angularVelocity?: Varying<number | null | Rates>;
   /** The external force on a body that is free to translate. */
   force?: Varying<readonly number[]>;
   /** The external torque, about `position`, on a body that is free to rotate. */
@@ -158,7 +158,7 @@ export function kinematics(name: string, body: Omit<SteadyBody, 'shape'>, dim: n
     orientation: checkOrientation(`${name}: orientation`, body.orientation, dim),
     prescribed: [
       ...(velocity === undefined ? free(dim) : checkRates(`${name}: velocity`, velocity, dim)),
-      ...(angularVelocity === undefined
+      ...(angularVelocity === undefined || (angularVelocity === null && dim === 2)
         ? free(rotations)
         : dim === 3
           ? checkRates(`${name}: angularVelocity`, angularVelocity, 3)
