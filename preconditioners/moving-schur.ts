@@ -98,13 +98,13 @@ function resistances(
 
 /**
  * The inverse of [S Hᵀ; H B] from one of S, by eliminating the constraints. `inverse` acts on whole vectors, and
- * leaves their motions zero. Also returns the diagonal of what is left for the motions.
+ * leaves their motions zero. Also returns the diagonal and the inverse of what is left for the motions.
  */
 export function withFreeMotions(
   workspace: Workspace,
   inverse: LinearOperator,
   motions: FreeMotions,
-): { inverse: LinearOperator; diagonal: Float64Array } {
+): { inverse: LinearOperator; diagonal: Float64Array; motions?: LinearOperator } {
   const { balance, held, own } = motions;
   if (held.length === balance.rowCount) return { inverse, diagonal: new Float64Array(held.length) };
   const isHeld = new Set(held);
@@ -118,6 +118,7 @@ export function withFreeMotions(
   const first = balance.columnCount;
   return {
     diagonal: diagonalOf(matrix),
+    motions: factor,
     inverse: {
       size: inverse.size,
       apply(residual, correction) {

@@ -115,7 +115,7 @@ export function checkNetFlux(
   if (!open && Math.abs(net) > rounding + Math.min(1e-4 * gross + doubt, 0.3 * gross)) {
     throw new InputError(
       'net-inflow',
-      `The boundary velocities give a net ${net < 0 ? 'inflow' : 'outflow'} of ${rounded(Math.abs(net))}, but the domain is ` +
+      `The boundary velocities${fromBodies ? ', with the slip and deformation of the bodies,' : ''} give a net ${net < 0 ? 'inflow' : 'outflow'} of ${rounded(Math.abs(net))}, but the domain is ` +
         "closed and the fluid incompressible. Balance them, or give one boundary 'outflow' or a traction.",
     );
   }

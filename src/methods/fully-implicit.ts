@@ -25,6 +25,8 @@ export interface SolveReport extends KrylovReport {
 /** Terms beyond those of Stokes flow, with what stands in for the parts of the preconditioner that they change. */
 export interface Extension
   extends Partial<Pick<StokesBlocks, 'velocityInverse' | 'schurInverse' | 'diagonal'>> {
+  /** About the inverse of the block that is left for the free motions once all else is eliminated. */
+  readonly motionInverse?: LinearOperator;
   /** y += the terms at x */
   addProduct(x: Float64Array, y: Float64Array): void;
 }
@@ -33,6 +35,8 @@ export interface Stopping {
   readonly rtol?: number;
   /** The first residual counts as at least this share of the size of the starting guess, in the same norm. */
   readonly floor?: number;
+  /** Whether stiff forces act on the bodies. Their share of the first residual would swamp the rest, so it is removed first. */
+  readonly stiff?: boolean;
 }
 
 /**
@@ -103,7 +107,7 @@ export class FullyImplicitSolver {
     load: Float64Array,
     solution: Float64Array,
     onIteration?: KrylovOptions['onIteration'],
-    { rtol = this.settings.rtol, floor = 0 }: Stopping = {},
+    { rtol = this.settings.rtol, floor = 0, stiff = false }: Stopping = {},
   ): Promise<SolveReport> {
     const { system, settings } = this;
     const { rhs, correction, inverseScales } = this.vectors;
@@ -111,9 +115,13 @@ export class FullyImplicitSolver {
       (_, axis) => this.drifts.get(axis)?.balance(load) ?? 0,
     );
     for (const drift of this.anchored.values()) drift.centre(solution);
+    if (stiff) this.relaxMotions(load, solution);
     const first = this.residualNorm(load, solution);
     if (floor > 0) multiply(inverseScales, solution, correction);
-    const allowance = floor > 0 && first > 0 ? Math.max(1, (floor * norm(correction)) / first) : 1;
+    const allowance =
+      floor > 0 && first > 0
+        ? Math.max(1, (floor * norm(correction.subarray(0, system.layout.motion))) / first)
+        : 1;
     clear(correction);
 
     const report = await this.method(
@@ -150,6 +158,18 @@ export class FullyImplicitSolver {
     else this.residual(load, solution, rhs);
     this.project(rhs);
     return norm(rhs);
+  }
+
+  private relaxMotions(load: Float64Array, solution: Float64Array): void {
+    const { rhs, correction } = this.vectors;
+    const { fixed, layout } = this.system;
+    const inverse = this.extension?.motionInverse;
+    if (!inverse) return;
+    this.residual(load, solution, rhs);
+    clearEntries(fixed, rhs);
+    const change = correction.subarray(layout.motion);
+    inverse.apply(rhs.subarray(layout.motion), change);
+    axpy(1, change, solution.subarray(layout.motion));
   }
 
   private apply(x: Float64Array, y: Float64Array): void {

@@ -215,6 +215,7 @@ export class MomentumPreconditioner {
       diagonal,
       velocityInverse,
       schurInverse: free.inverse,
+      motionInverse: free.motions,
       addProduct(x, y) {
         fluid?.terms.addProduct(x, y);
         if (fluid?.tangent) fluid.terms.addTangent(x, y);

@@ -6,6 +6,8 @@ import type { CellFlow } from '../fluid/cell-flow.js';
 import { SOLID } from '../fluid/fluid-region.js';
 import { GradientJumps } from '../fluid/gradient-jumps.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
+import { meanViscosity } from '../fluid/viscosity.js';
+import { diameterOf } from '../geometry/facets.js';
 import { plus, times, type Vector } from '../geometry/vectors.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import type { KrylovOptions } from '../linalg/krylov.js';
@@ -20,6 +22,7 @@ import type { SolveReport } from '../methods/fully-implicit.js';
 import { MomentumTerms } from '../methods/momentum-terms.js';
 import { isAnchored, isUnwalled } from '../methods/null-modes.js';
 import type { StokesSystem } from '../methods/stokes-system.js';
+import { solvable } from '../solid/links.js';
 import type { BodyResponse } from './body-results.js';
 import { BodyStep } from './body-step.js';
 import type { FlowFields } from './flow-fields.js';
@@ -103,12 +106,16 @@ export class ImplicitStepper {
       const setup = loadSystem(workspace, system, conditions, options);
       const { load, solution } = setup;
       const balancing = this.balancingForce(system, bodies);
-      const { block, loads } = own.terms(
-        scene.links.at(time, space, bodies),
-        gravity,
-        plus(balancing, gravity, -density),
-        density > 0,
-      );
+      const resistances = bodies.map(({ surface }, body) => {
+        const [size, [rate]] = [diameterOf(surface.bounds), differences.rate];
+        const mass = density > 0 ? scene.bodies[body].mass + density * size ** space.dim : 0;
+        return (
+          rate *
+          (rate * mass + meanViscosity(system.problem.viscosity, surface.mesh) * size ** (space.dim - 2))
+        );
+      });
+      const links = scene.links.at(time, space, bodies).map((link) => solvable(link, resistances));
+      const { block, loads } = own.terms(links, gravity, plus(balancing, gravity, -density), density > 0);
       axpy(1, workspace.float64(loads), load.subarray(layout.motion));
 
       const paths = pathsAround(
@@ -156,7 +163,11 @@ export class ImplicitStepper {
           const whole = scratch.float64(load);
           terms?.addLoad(whole);
           return {
-            ...(await solver.solve(whole, solution, onIteration, { rtol, floor: RESIDUAL_FLOOR })),
+            ...(await solver.solve(whole, solution, onIteration, {
+              rtol,
+              floor: RESIDUAL_FLOOR,
+              stiff: links.length > 0,
+            })),
             flow: terms?.flow,
           };
         });

@@ -60,6 +60,15 @@ export interface Link {
   readonly width?: number;
 }
 
+/** A link is no stiffer than this many times what resists its bodies. It is then rigid, and the other motions are not lost in rounding. */
+const STIFFEST = 1e6;
+
+/** The link, softened if need be. `resistances` are about the force that moves each body by unit length within the step. */
+export function solvable(link: Link, resistances: readonly number[]): Link {
+  const share = (STIFFEST * Math.max(...link.ends.map(({ body }) => resistances[body]))) / link.stiffness;
+  return share < 1 ? { ...link, tension: share * link.tension, stiffness: share * link.stiffness } : link;
+}
+
 /** A spring from a point of a body, to one of another body or of the domain. */
 interface Tie {
   readonly name: string;
