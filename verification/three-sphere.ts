@@ -1,5 +1,6 @@
 import { rigidBody, sphere, unbounded } from 'immersa';
 import { atMost, type Findings, relative, skip, type VerifyOptions } from './support/checks.js';
+import { travelOfThreeSpheres } from './support/collinear-spheres.js';
 import { lastState } from './support/runs.js';
 
 export const description =
@@ -42,5 +43,13 @@ export default async function* ({ full }: VerifyOptions): Findings {
     reference: 0.16502,
     tolerance: 0.03,
     source: 'Rotne-Prager interactions',
+  });
+  const stroke = Array.from({ length: 4001 }, (_, step) => springs.map(({ length }) => length(step / 1000)));
+  yield relative({
+    quantity: 'the same, against a closer model',
+    value: middle,
+    reference: travelOfThreeSpheres(stroke),
+    tolerance: 0.03,
+    source: 'with the reflections from stresslets',
   });
 }
