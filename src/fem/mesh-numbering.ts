@@ -12,7 +12,7 @@ import type { Basis } from './basis.js';
 import type { TaylorHoodElement } from './element.js';
 
 /** Cells this many at a time are left in the order of the file. */
-const NEIGHBOURHOOD = 384;
+const NEIGHBOURHOOD: Record<number, number> = { 2: 48, 3: 384 };
 
 /** The cells in an order that keeps neighbours close, so that their nodes share the cache. */
 export function localOrder({ dim, coordinates, cells, cellType }: Mesh): Int32Array {
@@ -26,7 +26,7 @@ export function localOrder({ dim, coordinates, cells, cellType }: Mesh): Int32Ar
     }
   }
   const partition = new PointPartition(dim, centres, new Float64Array(count).fill(1));
-  const ends = partition.split(0, count, Math.ceil(count / NEIGHBOURHOOD));
+  const ends = partition.split(0, count, Math.ceil(count / NEIGHBOURHOOD[dim]));
   for (const [part, end] of ends.entries()) partition.order.subarray(ends[part - 1] ?? 0, end).sort();
   return partition.order;
 }
