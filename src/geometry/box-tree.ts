@@ -14,6 +14,7 @@ const LEAF_SIZE = 12;
 export class BoxTree {
   private readonly dim: number;
   private readonly order: Int32Array;
+  private readonly boxes: Float64Array;
   private readonly centres: Float64Array;
   private readonly root: TreeNode;
 
@@ -46,6 +47,7 @@ export class BoxTree {
     };
     this.dim = dim;
     this.order = partition.order;
+    this.boxes = boxes;
     this.centres = centres;
     this.root = build(0, count);
   }
@@ -65,28 +67,48 @@ export class BoxTree {
     }, visit);
   }
 
+  /**
+   * Offers the items whose boxes are nearer than `reach` to that from `low` to `high`, the nearer ones mostly first.
+   * `visit` returns the reach from then on.
+   */
+  near(
+    low: ArrayLike<number>,
+    high: ArrayLike<number>,
+    reach: number,
+    visit: (item: number) => number,
+  ): void {
+    const { dim, boxes, order } = this;
+    const distanceTo = (corners: Float64Array, at = 0): number => {
+      let sum = 0;
+      for (let axis = 0; axis < dim; axis++)
+        sum += Math.max(corners[at + axis] - high[axis], low[axis] - corners[at + dim + axis], 0) ** 2;
+      return Math.sqrt(sum);
+    };
+    let left = reach;
+    const descend = ({ box, start, end, children }: TreeNode): void => {
+      if (distanceTo(box) >= left) return;
+      if (children.length > 0) {
+        const nearer = Number(distanceTo(children[1].box) < distanceTo(children[0].box));
+        descend(children[nearer]);
+        descend(children[1 - nearer]);
+      } else {
+        for (let k = start; k < end; k++)
+          if (distanceTo(boxes, 2 * dim * order[k]) < left) left = visit(order[k]);
+      }
+    };
+    descend(this.root);
+  }
+
   /** The item whose box has the nearest centre. With `apart`, those centred on the point itself do not count. */
   nearest(point: ArrayLike<number>, apart = false): { item: number; distance: number } {
     const { dim, centres } = this;
     let [item, least] = [-1, Infinity];
-    const squaredTo = (corners: Float64Array, low: number, high: number): number => {
-      let sum = 0;
-      for (let axis = 0; axis < dim; axis++)
-        sum += Math.max(corners[low + axis] - point[axis], point[axis] - corners[high + axis], 0) ** 2;
-      return sum;
-    };
-    const descend = ({ box, start, end, children }: TreeNode): void => {
-      if (squaredTo(box, 0, dim) >= least) return;
-      const nearer = (a: TreeNode, b: TreeNode): number =>
-        squaredTo(a.box, 0, dim) - squaredTo(b.box, 0, dim);
-      for (const child of children.toSorted(nearer)) descend(child);
-      if (children.length > 0) return;
-      for (const candidate of this.order.subarray(start, end)) {
-        const squared = squaredTo(centres, dim * candidate, dim * candidate);
-        if (squared < least && (squared > 0 || !apart)) [item, least] = [candidate, squared];
-      }
-    };
-    descend(this.root);
+    this.near(point, point, Infinity, (candidate) => {
+      let squared = 0;
+      for (let axis = 0; axis < dim; axis++) squared += (centres[dim * candidate + axis] - point[axis]) ** 2;
+      if (squared < least && (squared > 0 || !apart)) [item, least] = [candidate, squared];
+      return Math.sqrt(least);
+    });
     return { item, distance: Math.sqrt(least) };
   }
 

@@ -2,6 +2,7 @@ import { nodeOfEachPart } from '../mesh/components.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { BoxTree, cellBoxes } from './box-tree.js';
 import { type Bounds, boundsOf, diameterOf } from './facets.js';
+import { type Corners, cornersOf, NearestPoints } from './nearest-points.js';
 
 /** Directions for rays, none along a line that a mesh is likely to contain. */
 const RAYS = [
@@ -87,6 +88,30 @@ export class PlacedSurface {
   /** The facet whose middle is nearest. */
   nearestFacet(point: ArrayLike<number>): number {
     return this.tree.nearest(point).item;
+  }
+
+  /** Offers the facets whose boxes are nearer than `reach` to that of some corners. `visit` returns the reach from then on. */
+  facetsNear(corners: Corners, reach: number, visit: (facet: number) => number): void {
+    const [low, high] = [corners.slice(0, 3), corners.slice(0, 3)];
+    for (let at = 3; at < corners.length; at++) {
+      low[at % 3] = Math.min(low[at % 3], corners[at]);
+      high[at % 3] = Math.max(high[at % 3], corners[at]);
+    }
+    const { min, max } = this.bounds;
+    if (min.every((x, axis) => x - high[axis] < reach && low[axis] - max[axis] < reach))
+      this.tree.near(low, high, reach, visit);
+  }
+
+  /** The nearest points of a simplex and of the surface, and the facet there, if they are nearer than `reach`. */
+  nearestTo(corners: Corners, reach: number): { pair: NearestPoints; facet: number } | undefined {
+    const { cells, coordinates } = this.mesh;
+    const [pair, none] = [new NearestPoints(reach), this.bounds.min.map(() => 0)];
+    let facet = -1;
+    this.facetsNear(corners, reach, (near) => {
+      if (pair.offer(corners, cornersOf(cells, coordinates, near, none))) facet = near;
+      return pair.distance;
+    });
+    return facet < 0 ? undefined : { pair, facet };
   }
 
   private get tree(): BoxTree {

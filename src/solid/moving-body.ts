@@ -21,8 +21,10 @@ import {
   angularPart,
   type BodyState,
   checkAngular,
+  type Kinematics,
   kinematics,
   type RigidBody,
+  type RigidBodyOptions,
   type RigidState,
   withValues,
 } from './rigid-body.js';
@@ -142,10 +144,20 @@ export class MovingBody {
     return deformation && new Deformation(this.name, deformation, this.facets.spaceDim, time, dt);
   }
 
-  /** Its motions and loads at a time, for the `states` of all the bodies, of which its own is number `index`. */
-  stateAt(time: number, states: readonly BodyState[], index: number, deformation?: Deformation): RigidState {
+  /** The rates of its prescribed motions at a time, without a call of its loads. */
+  prescribedAt(time: number, states: readonly BodyState[], index: number): Kinematics['prescribed'] {
+    const { velocity, angularVelocity, shape } = this.options;
+    return this.kinematicsAt({ velocity, angularVelocity, shape }, time, states, index).prescribed;
+  }
+
+  private kinematicsAt(
+    drives: RigidBodyOptions,
+    time: number,
+    states: readonly BodyState[],
+    index: number,
+  ): Kinematics {
     const { position, orientation } = states[index];
-    const options = withValues(this.options, (given, option) => {
+    const options = withValues(drives, (given, option) => {
       const value = given(time, states[index], states);
       if (value !== undefined) return value;
       throw new InputError(
@@ -153,12 +165,17 @@ export class MovingBody {
         `The ${option} of ${this.name} returned nothing at time ${rounded(time)}. Return zeros for no load, and null for each motion that is free.`,
       );
     });
-    const state = kinematics(
+    return kinematics(
       `${this.name} at time ${rounded(time)}`,
       { ...options, position, orientation },
       position.length,
       time,
     );
+  }
+
+  /** Its motions and loads at a time, for the `states` of all the bodies, of which its own is number `index`. */
+  stateAt(time: number, states: readonly BodyState[], index: number, deformation?: Deformation): RigidState {
+    const state = this.kinematicsAt(this.options, time, states, index);
     const shape = deformation
       ? { ...this.facets, coordinates: deformation.atVertices('place', this.facets) }
       : this.geometry.shape;

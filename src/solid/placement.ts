@@ -113,6 +113,12 @@ function intrusion(
   return first.contactWith(second, shift);
 }
 
+export function pairName(earlier: number, later: number): string {
+  return earlier === later
+    ? `bodies[${later}] and its periodic image`
+    : `bodies[${earlier}] and bodies[${later}]`;
+}
+
 /** The first place where bodies touch or overlap one another, or their own periodic images. */
 export function findOverlap(
   surfaces: readonly PlacedSurface[],
@@ -131,13 +137,9 @@ export function findOverlap(
             shift.map((step) => -step),
           );
         if (!point) continue;
-        const pair =
-          earlier === later
-            ? `bodies[${later}] and its periodic image`
-            : `bodies[${earlier}] and bodies[${later}]`;
         return {
           bodies: [...new Set([earlier, later])],
-          description: `${pair} touch or overlap near ${describePoint(point)}`,
+          description: `${pairName(earlier, later)} touch or overlap near ${describePoint(point)}`,
         };
       }
     }
