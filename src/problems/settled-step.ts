@@ -7,6 +7,7 @@ import { Obstacle } from '../solid/obstacle.js';
 import type { StepOptions } from './body-step.js';
 import type { Step } from './implicit-step.js';
 import { implicitStep } from './implicit-step.js';
+import { checkPassage } from './passage.js';
 import type { Scene } from './scene.js';
 import type { Plan } from './simulation-options.js';
 import type { History } from './time-level.js';
@@ -64,6 +65,7 @@ export async function settledStep(
     const refine = repeat < mostRepeats && solved.gapChange > LARGEST_GAP_CHANGE;
     if (astray < 0 && !refine) {
       scene.checkClear(solved.flow.fields.space, solved.flow.fields.bodies, solved.history.levels[0].bodies);
+      checkPassage(scene, solved.flow.fields, history.levels[0], solved.history.levels[0]);
       return solved;
     }
     if (repeat === mostRepeats)
