@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Snapshot } from '../problems/simulation.js';
 import { FileError } from '../support/errors.js';
+import type { Mark } from './ledger.js';
 import { writeAtomically } from './write-file.js';
 
 // The layout is in docs/simulation.md. Every number is stored as a double, so that a run goes on to the last bit.
@@ -16,14 +17,19 @@ export function bytesOf(numbers: ArrayLike<number>): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
-export async function writeCheckpoint(
-  path: string,
-  problem: Record<string, string>,
-  snapshot: Snapshot,
-): Promise<void> {
+export type Marks = Partial<Record<'series' | 'trajectory' | 'history', Mark>>;
+
+export interface Checkpoint {
+  readonly problem: Record<string, string>;
+  readonly snapshot: Snapshot;
+  /** The files that go with it. The first release wrote none. */
+  readonly outputs?: Marks;
+}
+
+export async function writeCheckpoint(path: string, checkpoint: Checkpoint): Promise<void> {
   const arrays: Uint8Array[] = [];
   // JSON has no negative zero.
-  const header = JSON.stringify({ problem, snapshot }, (_key, value) => {
+  const header = JSON.stringify(checkpoint, (_key, value) => {
     if (!(value instanceof Float64Array)) return Object.is(value, -0) ? '-0.0' : value;
     arrays.push(bytesOf(value));
     return { doubles: value.length };
@@ -35,8 +41,12 @@ export async function writeCheckpoint(
   ]);
 }
 
-/** The snapshot in the bytes of a checkpoint, which must be of the given problem. */
-export function parseCheckpoint(bytes: Uint8Array, name: string, problem: Record<string, string>): Snapshot {
+/** The checkpoint in some bytes, which must be of the given problem. */
+export function parseCheckpoint(
+  bytes: Uint8Array,
+  name: string,
+  problem: Record<string, string>,
+): Checkpoint {
   const refusal = (code: FileError['code'], fault: string): FileError =>
     new FileError(code, `The checkpoint '${name}' ${fault}`);
   const firstLine = new TextDecoder().decode(bytes.subarray(0, 40)).split('\n')[0];
@@ -56,7 +66,7 @@ export function parseCheckpoint(bytes: Uint8Array, name: string, problem: Record
     );
   let at = bytes.indexOf(10, firstLine.length + 1) + 1;
   const view = new DataView(bytes.buffer, bytes.byteOffset);
-  const stored: { problem: Record<string, string>; snapshot: Snapshot } = JSON.parse(
+  const stored: Checkpoint = JSON.parse(
     new TextDecoder().decode(bytes.subarray(firstLine.length, at)),
     (_key, value) => {
       if (value?.doubles === undefined) return value === '-0.0' ? -0 : value;
@@ -68,7 +78,7 @@ export function parseCheckpoint(bytes: Uint8Array, name: string, problem: Record
   const differing = Object.keys({ ...stored.problem, ...problem }).find(
     (key) => stored.problem[key] !== problem[key],
   );
-  if (differing === undefined) return stored.snapshot;
+  if (differing === undefined) return stored;
   const values = /^(domain|shape|inertia|material|clamps|start)/.test(differing)
     ? 'another'
     : `${stored.problem[differing] ?? 'none'}, and here ${problem[differing] ?? 'none'}`;

@@ -1,3 +1,4 @@
+import { bodyState } from '../solid/moving-body.js';
 import type { BodyState } from '../solid/rigid-body.js';
 import type { LogFormat } from './step-log.js';
 
@@ -38,7 +39,10 @@ export function xyzFormat(periods: readonly number[], bodyCount: number): LogFor
   const keys = cellKeys(periods);
   return {
     lines: bodyCount + 2,
-    stepPattern: / Step=(\d+)/,
+    stepPattern: new RegExp(`^${bodyCount}\\n.* Step=(\\d+)`),
+    shows: (frame, { time, bodies }) =>
+      frame.includes(` Time=${time} `) &&
+      frame.endsWith(bodies.map((body) => bodyLine(bodyState(body, body.motion))).join('')),
     record: ({ time, step, bodies }) => xyzFrame(`${keys} Time=${time} Step=${step}`, bodies),
   };
 }

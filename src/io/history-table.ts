@@ -1,4 +1,5 @@
 import { AXIS_NAMES } from '../mesh/grid.js';
+import { bodyState } from '../solid/moving-body.js';
 import { MOTION_QUANTITIES, widthOf } from '../thermal/trajectory.js';
 import type { LogFormat } from './step-log.js';
 
@@ -42,6 +43,12 @@ export function historyFormat(
     ].join(','),
     lines: 1,
     stepPattern: /^(\d+),/,
+    shows: (row, { time, bodies }) =>
+      Number(row.split(',')[1]) === time &&
+      bodies.every((body) => {
+        const state = bodyState(body, body.motion);
+        return row.includes(`,${MOTION_QUANTITIES.map((quantity) => state[quantity])},`);
+      }),
     record(state) {
       const { step, time, dt, report, courant, kineticEnergy, rejections, bodies } = state;
       let row = `${step},${time},${dt},${report.iterations},${courant},${kineticEnergy}`;

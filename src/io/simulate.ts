@@ -13,7 +13,7 @@ export interface OutputOptions {
   series?: string | URL;
   /** The path of an `.xyz` or `.extxyz` file, for OVITO or ASE, with the places and motions of the bodies. */
   trajectory?: string | URL;
-  /** The steps between the files of the series, and between the frames of the trajectory. Default 1. */
+  /** The steps between the files of the series, and between the frames of the trajectory. Both also get the last state. Default 1. */
   every?: number;
   /** The path of a CSV file with a row for each step, whatever `every` is. */
   history?: string | URL;
@@ -26,7 +26,7 @@ export interface CheckpointOptions {
   /** One file, which each write replaces once the new contents are complete. */
   path: string | URL;
   /**
-   * The steps between writes. There is also one after the first, and one when the run ends, however it does.
+   * The steps between writes. There is also one after the first of each call, and one when the run ends, however it does.
    * Default 10, or 100,000 with `thermal.table`.
    */
   every?: number;

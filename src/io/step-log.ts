@@ -1,42 +1,46 @@
 import { closeSync, fsyncSync, openSync, truncateSync, writeFileSync } from 'node:fs';
 import type { State } from '../problems/state.js';
-import { FileError } from '../support/errors.js';
+import type { TimeLevel } from '../problems/time-level.js';
 import { scanLines } from './earlier-output.js';
+import { type Entry, Ledger, type Past } from './ledger.js';
 import { writeFailure } from './write-file.js';
 
 /** A text format that grows by one record for a state. */
 export interface LogFormat {
   /** The first line of the file, if it is not part of a record. */
   readonly header?: string;
-  /** The lines of a record, and a pattern that finds its step in one of them. */
+  /** The lines of a record, and a pattern that finds its step in them. */
   readonly lines: number;
   readonly stepPattern: RegExp;
   record(state: State): string;
+  /** Whether a record has the time and the bodies of a level. */
+  shows(text: string, level: TimeLevel): boolean;
 }
 
 /** Records wait at most this long, and until they have this many characters. */
 const [WAIT_MILLISECONDS, MOST_WAITING] = [100, 1 << 16];
 
-/** The bytes at the start of a file that hold its whole records up to the given step, or 0 if there are none. */
-async function lengthUpTo(path: string, format: LogFormat, last: number): Promise<number> {
+/** A record, and for one that was read, the offset of the byte after it. */
+type LogEntry = Entry & { readonly end?: number };
+
+/** Enters the whole records of a file in a ledger, as far as it keeps them. */
+async function enterRecords(path: string, format: LogFormat, ledger: Ledger<LogEntry>): Promise<void> {
   let header = format.header === undefined ? '' : undefined;
-  let [length, lines, step] = [0, 0, Number.NaN];
+  let [text, lines] = ['', 0];
   await scanLines(path, (line, end) => {
+    const trimmed = line.trimEnd();
+    if (!trimmed) return true;
     if (header === undefined) {
-      header = line.trimEnd();
-      return true;
+      header = trimmed;
+      return header === format.header;
     }
-    if (Number.isNaN(step)) step = Number(format.stepPattern.exec(line)?.[1]);
+    text += `${trimmed}\n`;
     if (++lines < format.lines) return true;
-    if (!(step <= last)) return false;
-    [length, lines, step] = [end, 0, Number.NaN];
-    return true;
+    const entry = { step: Number(format.stepPattern.exec(text)?.[1]), text, end };
+    [text, lines] = ['', 0];
+    return ledger.keeps(entry);
   });
-  if (length === 0 || header === (format.header ?? '')) return length;
-  throw new FileError(
-    'mismatched',
-    `Cannot go on with '${path}': its columns are not those of this run. Move it away, or choose another path.`,
-  );
+  if (header && header !== format.header) throw ledger.foreign('its columns are not those of this run');
 }
 
 /**
@@ -54,7 +58,7 @@ export class StepLog {
   private constructor(
     private readonly path: string,
     private readonly format: LogFormat,
-    private readonly every: number,
+    readonly ledger: Ledger<LogEntry>,
     /** The length to cut the file to at the first write. Until then, a run that fails leaves it as it was. */
     private keptLength: number | undefined,
   ) {
@@ -62,14 +66,29 @@ export class StepLog {
   }
 
   /** Keeps the records of an earlier run up to the given step. */
-  static async open(path: string, format: LogFormat, step: number, every: number): Promise<StepLog> {
-    return new StepLog(path, format, every, step > 0 ? await lengthUpTo(path, format, step) : 0);
+  static async open(
+    path: string,
+    format: LogFormat,
+    step: number,
+    every: number,
+    past: Past = {},
+  ): Promise<StepLog> {
+    const ledger = new Ledger<LogEntry>(path, step, every);
+    if (step > 0) {
+      await enterRecords(path, format, ledger);
+      await ledger.check(past, format.shows);
+    }
+    return new StepLog(path, format, ledger, ledger.last?.end ?? 0);
   }
 
-  add(state: State): void {
+  /** With `closing`, the state is the last of the run, and is written whatever its step. */
+  add(state: State, closing = false): void {
     if (this.failure) throw this.failure;
-    if (state.step % this.every === 0) this.waiting += this.format.record(state);
-    else if (this.started) return;
+    if (this.ledger.wants(state.step, closing)) {
+      const text = this.format.record(state);
+      this.ledger.add({ step: state.step, text });
+      this.waiting += text;
+    } else if (this.started) return;
     this.started = true;
     if (this.waiting.length > MOST_WAITING || performance.now() - this.writtenAt > WAIT_MILLISECONDS)
       this.flush();

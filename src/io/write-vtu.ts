@@ -24,13 +24,14 @@ export async function writeVtu(path: string | URL, flow: Flow): Promise<void> {
   await (fields.space.part?.ranks.together('writeVtu', write) ?? write());
 }
 
-export async function writeFields(name: string, fields: FlowFields): Promise<void> {
-  if (fields.space.part || /\.pvtu$/i.test(name)) await writePieces(name, fields);
+/** Ranks that are `apart` do not wait for one another, since they may not all come. */
+export async function writeFields(name: string, fields: FlowFields, apart = false): Promise<void> {
+  if (fields.space.part || /\.pvtu$/i.test(name)) await writePieces(name, fields, apart);
   else await writeAtomically(name, encodeVtu(gridOfFlow(fields)));
 }
 
 /** Each rank writes its own cells, and the facets of bodies in them. The index comes once they all have. */
-async function writePieces(name: string, fields: FlowFields): Promise<void> {
+async function writePieces(name: string, fields: FlowFields, apart: boolean): Promise<void> {
   const { space, bodies } = fields;
   const { rank, size } = space.part?.ranks ?? { rank: 0, size: 1 };
   const stem = name.replace(/\.p?vtu$/i, '');
@@ -43,7 +44,7 @@ async function writePieces(name: string, fields: FlowFields): Promise<void> {
   );
   const pieces = Array.from(range(size), (piece) => `${stem}_${piece}.vtu`);
   await writeAtomically(pieces[rank], encodeVtu(grid));
-  waitForRanks(space);
+  if (!apart) waitForRanks(space);
   if (rank === 0)
     await writeAtomically(
       /\.pvtu$/i.test(name) ? name : `${stem}.pvtu`,
@@ -52,5 +53,5 @@ async function writePieces(name: string, fields: FlowFields): Promise<void> {
         pieces.map((piece) => basename(piece)),
       ),
     );
-  waitForRanks(space);
+  if (!apart) waitForRanks(space);
 }
