@@ -26,11 +26,28 @@ export function oppositeSides(
   const table = new KeyTable();
   const opposite = new Int32Array((cellNodes.length / velocity.size) * facets.length).fill(-1);
   const firstSides = new Int32Array(opposite.length);
+  /** The step between two nodes of a side, along an axis. */
+  const span = (side: number, from: number, to: number, axis: number): number => {
+    const first = ((side / facets.length) | 0) * velocity.size;
+    const place = (node: number): number => {
+      const local = marks[side % facets.length].find((mark) => cellNodes[first + mark] === node) as number;
+      return coordinates[dim * places[first + local] + axis];
+    };
+    return place(to) - place(from);
+  };
+  const joined = cellNodes !== places;
   for (let side = 0; side < opposite.length; side++) {
     const first = ((side / facets.length) | 0) * velocity.size;
     const key = entityKey(cellNodes, first, marks[side % facets.length]);
     const known = table.size;
-    const facet = table.add(key[0], key[1], key[2]);
+    let facet = table.add(key[0], key[1], key[2]);
+    // Where two periods are one cell long, a triangle has the very edges of its reflection in a point.
+    if (joined && facet < known && marks[0].length === 3) {
+      let agreement = 0;
+      for (let axis = 0; axis < dim; axis++)
+        agreement += span(side, key[0], key[1], axis) * span(firstSides[facet], key[0], key[1], axis);
+      if (agreement < 0) facet = table.add(key[1], key[0], key[2]);
+    }
     if (facet === known) {
       firstSides[facet] = side;
     } else if (opposite[firstSides[facet]] < 0) {

@@ -99,7 +99,9 @@ function uncutLaplacian(
       viscosityOf(1, space.dim),
     );
     const open = openStiffnessOf(problem);
-    const stiffness = diagonalOf(matrix).map((entry, node) => entry + open[node]);
+    // A periodic box of one cell has one pressure, and so no gradient to give it a stiffness.
+    const alone = space.pressureCount === 1 ? space.volumeOf(0) ** (1 - 2 / space.dim) : 0;
+    const stiffness = diagonalOf(matrix).map((entry, node) => entry + open[node] + alone);
     if (!factors && space instanceof GridSpace && suitsFastDiagonalisation(space)) {
       const form = { coefficient: 1, yielding: true };
       return { stiffness, inverse: boxPressureInverse(workspace, space, boundaries, form, 'double') };
