@@ -1,8 +1,8 @@
-import { Workspace } from '../kernels/arena.js';
+import { lastingArray } from '../kernels/arena.js';
 import { kernels } from '../kernels/module.js';
 
 /** Room for the tables of one call. Longer ones are summed in parts. */
-const room = new Workspace().float64(1 << 15);
+const room = lastingArray(1 << 15);
 
 /** Below this many multiplications, copying the tables to the kernel costs more than it saves. */
 const LEAST_FOR_KERNEL = 400;

@@ -1,5 +1,5 @@
 import { LimitError } from '../support/errors.js';
-import { kernels, MAXIMUM_PAGES, memory, PAGE_BYTES } from './module.js';
+import { hasMemory, kernels, MAXIMUM_PAGES, memory, PAGE_BYTES } from './module.js';
 
 interface Block {
   start: number;
@@ -34,7 +34,7 @@ export function vacantBytes(): number {
 function exhausted(bytes: number, cause?: unknown): LimitError {
   return new LimitError(
     `The solver ran out of memory asking for another ${Math.ceil(bytes / 2 ** 20)} MiB; one process holds ` +
-      'at most 4 GiB. Use fewer cells, a smaller solver.restart, or fewer solves at a time.',
+      `at most 4 GiB${cause ? ', and less under `ulimit -v`' : ''}. Use fewer cells, a smaller solver.restart, or fewer solves at a time.`,
     { cause },
   );
 }
@@ -118,6 +118,11 @@ export class Workspace {
     this.blocks = [];
     this.alive = false;
   }
+}
+
+/** An array for the life of the process. A module may claim it as it loads, even where no kernel can run. */
+export function lastingArray(length: number): Float64Array {
+  return hasMemory ? new Workspace().float64(length) : new Float64Array(length);
 }
 
 /** Runs `work` with a workspace that is released when it returns or throws. */

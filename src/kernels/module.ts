@@ -12,20 +12,31 @@ export const ROWS_AT_A_TIME = 256;
 export const PAGE_BYTES = 65536;
 export const MAXIMUM_PAGES = 65536;
 
-function createMemory(): WebAssembly.Memory {
+/** Enough for the arrays that modules claim as they load, even if the memory cannot grow. */
+const FIRST_PAGES = 8;
+
+function createMemory(): WebAssembly.Memory | undefined {
   try {
     // Shared, because growing a shared memory leaves the views on it valid.
-    return new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true });
-  } catch (cause) {
-    throw new LimitError(
-      'The address space for the WebAssembly memory could not be reserved. Raise `ulimit -v`, ' +
-        'or start node with --disable-wasm-trap-handler.',
-      { cause },
-    );
+    return new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MAXIMUM_PAGES, shared: true });
+  } catch {
+    return undefined;
   }
 }
 
-export const memory: WebAssembly.Memory = createMemory();
+/** Stands in for the memory and the kernels, so that all that needs neither still loads and works. */
+const UNAVAILABLE = new Proxy({} as never, {
+  get() {
+    throw new LimitError(
+      "The solver's memory needs 10 GiB of address space, which could not be reserved. Raise `ulimit -v`, " +
+        'or set NODE_OPTIONS=--disable-wasm-trap-handler, with which it takes what there is.',
+    );
+  },
+});
+
+const reserved = createMemory();
+export const hasMemory: boolean = reserved !== undefined;
+export const memory: WebAssembly.Memory = reserved ?? UNAVAILABLE;
 
 /** A module of one function that drops f64x2.relaxed_madd of three zeros. */
 const PROBE = [
@@ -47,4 +58,6 @@ export const compiled: WebAssembly.Module = new WebAssembly.Module(
   decoded(fused ? fusedKernelsBase64 : kernelsBase64),
 );
 
-export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Kernels;
+export const kernels: Kernels = reserved
+  ? (new WebAssembly.Instance(compiled, { env: { memory } }).exports as Kernels)
+  : UNAVAILABLE;

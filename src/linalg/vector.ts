@@ -1,4 +1,4 @@
-import { Workspace } from '../kernels/arena.js';
+import { lastingArray } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/module.js';
 import { MOST_THREADS, share } from '../kernels/threads.js';
 
@@ -10,7 +10,7 @@ const STEP = 16;
 /** A vector of at least this length is summed in `MOST_THREADS` parts, however many threads there are. */
 const LONG = 50_000;
 
-const partialSums = new Workspace().float64(8 * MOST_THREADS);
+const partialSums = lastingArray(8 * MOST_THREADS);
 
 /** Shares out the entries of vectors. The job is given how many are its own, and the byte offset of the first double. */
 export function shareEntries(
