@@ -33,7 +33,7 @@ export class PetscBackend implements Ranks {
 
   constructor(runtime: Runtime, options: string) {
     this.#runtime = runtime;
-    this.#options = new OptionDatabase(runtime.library, options);
+    this.#options = new OptionDatabase(runtime.library, options, runtime.options);
     this.rank = runtime.communicator.rank;
     this.size = runtime.communicator.size;
   }

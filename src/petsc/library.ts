@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { PetscError } from '../support/errors.js';
 import { HOW_TO_INSTALL } from './locate.js';
 import { type FunctionName, MPI_FUNCTIONS, PETSC_FUNCTIONS } from './signatures.js';
@@ -38,13 +40,35 @@ const CALLBACK_FAILED = 83;
 
 function loadKoffi(): Koffi {
   try {
-    return createRequire(import.meta.url)('koffi');
+    return createRequire(import.meta.url ?? __filename)('koffi');
   } catch (cause) {
     throw new PetscError(
       'missing',
       'immersa/petsc needs the optional package koffi, which could not be loaded. Run `npm install koffi`.',
       { cause },
     );
+  }
+}
+
+/**
+ * Node has loaded the system's C++ library, which the loader then takes for any other of that name. A PETSc that
+ * comes with a newer one, as conda's does, finds what it lacks once that is loaded too, by its path.
+ */
+function loadPetsc(koffi: Koffi, path: string): SharedLibrary {
+  const own = join(dirname(path), 'libstdc++.so.6');
+  for (let again = false; ; again = true) {
+    try {
+      if (again) koffi.load(own, { global: true });
+      return koffi.load(path, { global: true });
+    } catch (cause) {
+      const { message } = cause as Error;
+      const newer = /GLIBCXX|CXXABI|symbol: _Z/.test(message);
+      if (newer && !again && existsSync(own)) continue;
+      const advice = newer
+        ? `It needs a newer C++ library than Node has loaded. Start node with LD_PRELOAD=${existsSync(own) ? own : 'the libstdc++.so.6 that PETSc was built with'}.`
+        : HOW_TO_INSTALL;
+      throw new PetscError('missing', `'${path}' could not be loaded: ${message}. ${advice}`, { cause });
+    }
   }
 }
 
@@ -62,12 +86,7 @@ export class Library {
 
   /** Checks the build, without starting MPI. */
   constructor(readonly path: string) {
-    try {
-      this.shared = this.koffi.load(path, { global: true });
-    } catch (cause) {
-      const message = `'${path}' could not be loaded: ${(cause as Error).message}. ${HOW_TO_INSTALL}`;
-      throw new PetscError('missing', message, { cause });
-    }
+    this.shared = loadPetsc(this.koffi, path);
     this.openMpi = this.has('ompi_mpi_comm_world');
     const unsuitable = (cause: string): PetscError =>
       new PetscError('unsuitable', `The PETSc in '${path}' ${cause}. ${HOW_TO_INSTALL}`);

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { PetscError } from '../support/errors.js';
 
@@ -23,10 +23,18 @@ const SYSTEM_FOLDERS = [
   '/usr/lib',
 ];
 
+/** Like the system's loader, the search passes over a folder that cannot be read. */
+function filesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
 function libraryIn(folders: readonly string[]): string | undefined {
   for (const folder of folders) {
-    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) continue;
-    const files = readdirSync(folder).sort();
+    const files = filesIn(folder);
     const found = LIBRARY_NAMES.flatMap((name) => files.filter((file) => name.test(file)))
       .map((file) => join(folder, file))
       .find((path) => existsSync(path));

@@ -12,6 +12,8 @@ export interface Runtime {
   readonly world: Handle;
   readonly communicator: Communicator;
   readonly lockstep: Lockstep;
+  /** The options that PETSc started with. */
+  readonly options: string;
 }
 
 /** Where launchers say how many processes they started. */
@@ -34,8 +36,17 @@ function start(options: string): Runtime {
     );
   const library = new Library(locateLibrary());
   // WebAssembly checks its bounds by catching SIGSEGV, which PETSc would take over.
-  library.call('PetscOptionsInsertString', null, `-no_signal_handler ${options}`);
-  library.call('PetscInitializeNoArguments');
+  library.call('PetscOptionsInsertString', null, '-no_signal_handler');
+  // Reading -options_file takes MPI, so the options go where PETSc looks once it has started that.
+  const { PETSC_OPTIONS } = process.env;
+  const all = `${PETSC_OPTIONS ?? ''} ${options}`.trim();
+  if (all) process.env.PETSC_OPTIONS = all;
+  try {
+    library.call('PetscInitializeNoArguments');
+  } finally {
+    if (PETSC_OPTIONS === undefined) delete process.env.PETSC_OPTIONS;
+    else process.env.PETSC_OPTIONS = PETSC_OPTIONS;
+  }
   library.call('PetscPushErrorHandler', library.address('PetscReturnErrorHandler'), null);
   const world = library.handleAt(library.address('PETSC_COMM_WORLD'));
   const [communicator, calls, failures] = [0, 1, 2].map(() => new Communicator(library, world));
@@ -46,7 +57,7 @@ function start(options: string): Runtime {
     lockstep.finish();
     library.call('PetscFinalize');
   });
-  return { library, world, communicator, lockstep };
+  return { library, world, communicator, lockstep, options: all };
 }
 
 /** Under the launcher of another MPI, each process would take itself for the only one, and solve the whole problem. */

@@ -1,6 +1,6 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { boxMesh, solveStokes } from 'immersa';
 import { petsc } from 'immersa/petsc';
 import { afterAll, afterEach, expect, test, vi } from 'vitest';
@@ -33,11 +33,21 @@ test('the real build under PETSC_ARCH is preferred, and a file that is no librar
   );
 });
 
+test('the search goes on past folders that cannot be read', () => {
+  const [loop, good, file] = ['loop', 'good', join('good', 'libpetsc.so')].map((name) => join(folder, name));
+  symlinkSync(loop, loop);
+  mkdirSync(good);
+  writeFileSync(file, '');
+  expect(locateLibrary({ LD_LIBRARY_PATH: [loop, join(file, 'lib'), good].join(delimiter) })).toBe(file);
+});
+
 test('bad options are refused before anything is loaded', async () => {
   expect(() => petsc({ option: '' })).toThrow(/Did you mean 'options'/);
   expect(() => petsc({ options: ['-ksp_monitor'] })).toThrow(/must be a string/);
   expect(() => petsc({ options: 'ksp_monitor' })).toThrow(/its dash/);
   expect(() => petsc({ options: '-pc_type lu' })).toThrow(/-velocity_pc_type/);
+  expect(() => petsc({ options: '-options_file nowhere.opts' })).toThrow(/Cannot read .*'nowhere.opts'/);
+  expect(() => petsc({ options: '-options_file -ksp_monitor' })).toThrow(/followed by the path/);
   const domain = boxMesh({ min: [0, 0], max: [1, 1], cells: [2, 2] });
   await expect(solveStokes({ domain, viscosity: 1, solver: { backend: petsc } })).rejects.toThrow(
     /calling petsc\(\)/,

@@ -78,8 +78,8 @@ describe.skipIf(noMpi)('on ranks (skipped without PETSc and MPI)', () => {
       2,
       `const path = (name) => process.env.FOLDER + '/' + name;
        await immersa.writeVtu(path('a&b.pvtu'), await solveStokes({ ...shared, bodies: [] }));
-       const output = { series: path('run/fall.pvd'), history: path('run/fall.csv') };
-       for await (const state of simulate({ ...shared, dt: 0.1, until: 0.2, output }));`,
+       const output = { series: path('run/fall.pvd'), history: path('run/fall.csv'), every: 2 };
+       for await (const { step } of simulate({ ...shared, dt: 0.1, until: Infinity, output })) if (step === 3) break;`,
       { FOLDER: folder },
     );
     expect(code, stderr).toBe(0);
@@ -91,7 +91,9 @@ describe.skipIf(noMpi)('on ranks (skipped without PETSc and MPI)', () => {
       expect((await readMesh(join(folder, `a&b_${rank}.vtu`))).cells).toHaveLength(72 * 9);
     const indices = [...text('run/fall.pvd').matchAll(/file="([^"]*\.pvtu)"/g)].map(([, name]) => name);
     expect(indices).toHaveLength(2);
-    expect(readdirSync(join(folder, 'run'))).toEqual(expect.arrayContaining(indices));
-    expect(text('run/fall.csv').trim().split('\n')).toHaveLength(3);
+    expect(readdirSync(join(folder, 'run'))).toEqual(
+      expect.arrayContaining([...indices, 'fall_000003_0.vtu', 'fall_000003_1.vtu']),
+    );
+    expect(text('run/fall.csv').trim().split('\n')).toHaveLength(4);
   });
 });
