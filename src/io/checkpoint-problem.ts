@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { isForcing } from '../methods/method.js';
 import type { Simulation } from '../problems/simulation.js';
 import type { FlexibleShape } from '../solid/elastic/flexible-shape.js';
+import { recordOf } from '../support/validate.js';
 import type { ScalarEquation } from '../transport/scalar-equation.js';
 import { bytesOf } from './checkpoint.js';
 
@@ -69,7 +70,7 @@ export function describeProblem({ plan, scalars }: Simulation): Record<string, s
       'height',
       'width',
     ].map((key) => Reflect.get(mesh, key));
-  const kinds = Object.entries(options.boundary ?? {}).map(
+  const kinds = Object.entries(recordOf(options.boundary ?? {})).map(
     ([name, condition]) =>
       `${name}: ${typeof condition === 'string' ? condition : Object.keys(condition ?? {})}`,
   );

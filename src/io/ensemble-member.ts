@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { FileError, ImmersaError, InputError } from '../support/errors.js';
-import { checkObject, checkOptions } from '../support/validate.js';
+import { checkObject, checkOptions, recordOf } from '../support/validate.js';
 import { memberSeed } from '../thermal/random.js';
 import type { Trajectory } from '../thermal/trajectory.js';
 import { filesOfRun } from './run-files.js';
@@ -56,11 +56,12 @@ async function defaultExport(url: string): Promise<unknown> {
   );
 }
 
-export function checkMemberOptions(options: SimulateOptions): void {
-  checkNotStarted('ensemble: the problem', options);
+export function checkMemberOptions(given: SimulateOptions): SimulateOptions {
+  checkNotStarted('ensemble: the problem', given);
+  const options = recordOf(given, SIMULATE_OPTIONS);
   checkObject('ensemble: the problem', options);
   checkOptions('ensemble: the problem', options, SIMULATE_OPTIONS);
-  if (options.signal === undefined && !options.output?.progress) return;
+  if (options.signal === undefined && !options.output?.progress) return options;
   const [own, instead] =
     options.signal === undefined ? ['output.progress', 'onProgress'] : ['signal', 'signal'];
   throw new InputError(
@@ -117,8 +118,7 @@ export class LocalRunner implements Runner {
     const source = typeof problem === 'string' ? await defaultExport(problem) : problem;
     let seed: number | undefined;
     try {
-      const options: SimulateOptions = typeof source === 'function' ? await source(run) : source;
-      checkMemberOptions(options);
+      const options = checkMemberOptions(typeof source === 'function' ? await source(run) : source);
       const { thermal } = options;
       // A seed that is not valid is passed on as it is, for simulate to refuse.
       if (!thermal || !Number.isSafeInteger(thermal.seed) || thermal.seed < 0) return await task(options);

@@ -1,15 +1,23 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { existsSync, realpathSync } from 'node:fs';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ImmersaError } from '../support/errors.js';
 import type { Trajectory } from '../thermal/trajectory.js';
 import { inRun, type Job, LocalRunner, type Runner } from './ensemble-member.js';
 import { type PackedError, packError, unpackError } from './packed-error.js';
-import { byQuantity } from './trajectory.js';
+import { byQuantity, SOLVER_URL } from './trajectory.js';
 
 // Both ends of a worker. Its program is this very file, or the chunk of a bundle that holds it, so no path has to
 // be guessed. A process, unlike a thread, can be killed at any point, and takes its memory with it.
 
-const PROGRAM = fileURLToPath(import.meta.url);
+const PROGRAM = import.meta.url?.startsWith('file:') ? fileURLToPath(import.meta.url) : '';
+
+/** Not if a bundler has put this code in one file with the rest, or with the user's program, which would start again. */
+export function canStartWorkers(): boolean {
+  const main =
+    process.argv[1] && existsSync(process.argv[1]) && pathToFileURL(realpathSync(process.argv[1])).href;
+  return existsSync(PROGRAM) && SOLVER_URL !== import.meta.url && SOLVER_URL !== main;
+}
 
 /** Set in the environment of a worker, and so of anything that it starts. */
 export const WORKER_MARK = 'IMMERSA_ENSEMBLE_WORKER';

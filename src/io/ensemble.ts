@@ -5,7 +5,8 @@ import type { Ranks } from '../linalg/ranks.js';
 import { type Backend, checkBackend } from '../problems/distribution.js';
 import { Monitor, type ProgressOptions } from '../problems/progress.js';
 import { AbortError, InputError } from '../support/errors.js';
-import { checkCount, checkOptions, invalid } from '../support/validate.js';
+import { checkCount, checkOptions, invalid, recordOf } from '../support/validate.js';
+import { warnOnce } from '../support/warnings.js';
 import type { Trajectory } from '../thermal/trajectory.js';
 import {
   checkMemberOptions,
@@ -15,7 +16,7 @@ import {
   type Runner,
   unloadable,
 } from './ensemble-member.js';
-import { WORKER_MARK, WorkerRunner } from './ensemble-worker.js';
+import { canStartWorkers, WORKER_MARK, WorkerRunner } from './ensemble-worker.js';
 import { localPath } from './local-path.js';
 import type { SimulateOptions } from './simulate.js';
 
@@ -49,6 +50,7 @@ async function moduleUrl(given: string | URL): Promise<string> {
 function portable(name: string, value: unknown): unknown {
   if (value instanceof URL) return value.href;
   if (Array.isArray(value)) return value.map((entry, index) => portable(`${name}[${index}]`, entry));
+  if (value instanceof Map) return portable(name, recordOf(value));
   if (Object(value) !== value || ArrayBuffer.isView(value)) return value;
   if ([Object.prototype, null].includes(Object.getPrototypeOf(value)))
     return Object.fromEntries(
@@ -69,8 +71,8 @@ async function checkProblem(problem: EnsembleOptions['problem'], local: boolean)
       'the options of simulate, or the path of a module that exports them',
       problem,
     );
-  checkMemberOptions(problem);
-  return local ? problem : (portable('problem', problem) as SimulateOptions);
+  const options = checkMemberOptions(problem);
+  return local ? options : (portable('problem', options) as SimulateOptions);
 }
 
 function checkFilesApart(files: readonly (readonly string[])[]): void {
@@ -149,8 +151,14 @@ export async function ensemble(options: EnsembleOptions): Promise<Trajectory[]> 
       'ensemble: with a backend the ranks are the workers. Leave workers out.',
     );
   // Only when asked for, so that a script behaves alike on a machine with one core.
-  const local = options.workers === 1 || ranks !== undefined;
-  const job = { problem: await checkProblem(options.problem, local), every };
+  const asked = options.workers === 1 || ranks !== undefined;
+  const job = { problem: await checkProblem(options.problem, asked), every };
+  const local = asked || !canStartWorkers();
+  if (local && !asked && Math.min(workers, runs) > 1)
+    warnOnce(
+      'ensemble does its runs in this process, one after another, since a worker cannot start from a one-file bundle. ' +
+        'For workers, leave immersa out of the bundle, as with --external:immersa.',
+    );
   await monitor.report({ stage: 'setup', fraction: 0 });
 
   const crew = new Crew(

@@ -5,7 +5,7 @@ import { FileError } from '../support/errors.js';
 /** The bytes of a file that a dependency ships, named as in an import. */
 export async function readPackageFile(specifier: string): Promise<Uint8Array> {
   try {
-    return await readFile(createRequire(import.meta.url).resolve(specifier));
+    return await readFile(createRequire(import.meta.url ?? __filename).resolve(specifier));
   } catch (cause) {
     throw new FileError(
       'unreadable',

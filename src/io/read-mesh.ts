@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import type { Mesh } from '../mesh/mesh.js';
 import { Monitor, type ProgressOptions } from '../problems/progress.js';
 import { FileError, InputError } from '../support/errors.js';
-import { checkOptions, invalid } from '../support/validate.js';
+import { checkOptions, invalid, recordOf } from '../support/validate.js';
 import { assembleMesh, type MeshFile } from './assemble-mesh.js';
 import { weldedContents } from './facet-soup.js';
 import type { FileContents } from './file-contents.js';
@@ -50,10 +50,11 @@ export async function readMesh(path: string | URL, options: ReadMeshOptions = {}
 export async function readMeshFile(path: string | URL, options: ReadMeshOptions = {}): Promise<MeshFile> {
   const name = localPath('The argument of readMesh', path, unreadable);
   checkOptions('readMesh', options, [...GMSH_OPTIONS, 'periodic', 'signal', 'onProgress']);
-  checkGmshOptions(options);
+  const settings = { ...recordOf(options), parameters: recordOf(options.parameters) };
+  checkGmshOptions(settings);
   const monitor = new Monitor(options);
   await monitor.report({ stage: 'setup', fraction: 0 });
-  const contents = await readContents(name, options);
+  const contents = await readContents(name, settings);
   await monitor.report({ stage: 'setup', fraction: 0.5 });
   const file = 'kind' in contents ? { mesh: contents, reversed: 0 } : assembleMesh(contents, name);
   await monitor.report({ stage: 'done', fraction: 1 });

@@ -7,10 +7,19 @@ import { checkOptions, invalid } from '../support/validate.js';
 import { XYZ_EXTENSION } from './extended-xyz.js';
 import { localPath } from './local-path.js';
 import type { CheckpointOptions, OutputOptions, SimulateOptions } from './simulate.js';
-import { checkWritable, unwritable } from './write-file.js';
+import { checkWritable, unwritable, writeFailure } from './write-file.js';
 
 type FileOptions = Pick<SimulateOptions, 'output' | 'checkpoint'>;
 type Paths = Record<'series' | 'trajectory' | 'history' | 'checkpoint', string | undefined>;
+
+const LOCKED = 'permission is denied in the one above it. Make that writable, or choose another path.';
+const IN_THE_WAY = 'a file has a name that it needs. Move that file, or choose another path.';
+const NO_FOLDER: Record<string, string | undefined> = {
+  EACCES: LOCKED,
+  EPERM: LOCKED,
+  EEXIST: IN_THE_WAY,
+  ENOTDIR: IN_THE_WAY,
+};
 
 function checkFlag(name: string, value: unknown): void {
   if (value !== undefined && typeof value !== 'boolean') throw invalid(name, 'true or false', value);
@@ -71,7 +80,12 @@ export async function readyPaths(options: FileOptions): Promise<Paths> {
   const paths = pathsOf(options);
   for (const path of Object.values(paths)) {
     if (path === undefined) continue;
-    await mkdir(dirname(path), { recursive: true }).catch(() => undefined);
+    await mkdir(dirname(path), { recursive: true }).catch((cause: NodeJS.ErrnoException) => {
+      const reason = NO_FOLDER[cause.code ?? ''];
+      throw reason
+        ? unwritable(path, `its directory cannot be made, since ${reason}`, { cause })
+        : writeFailure(path, cause);
+    });
     await checkWritable(path);
   }
   return paths;

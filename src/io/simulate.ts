@@ -4,8 +4,9 @@ import { Simulation } from '../problems/simulation.js';
 import { SIMULATION_OPTIONS, type SimulationOptions } from '../problems/simulation-options.js';
 import type { State } from '../problems/state.js';
 import { InputError } from '../support/errors.js';
-import { checkOptions } from '../support/validate.js';
+import { checkOptions, recordOf } from '../support/validate.js';
 import type { Recorder } from './recorder.js';
+import { watchUnread } from './unread-runs.js';
 
 /** What `simulate` writes as it goes. Only the files that are named are written, and missing directories are made. */
 export interface OutputOptions {
@@ -55,10 +56,12 @@ export function checkNotStarted(name: string, options: unknown): void {
 
 /**
  * Follows a fluid and its bodies in time, and yields the state after each step. Read it with `for await`: nothing is
- * checked or solved until the first state is asked for.
+ * checked or solved until the first state is asked for, and a run that is never read ends in a warning.
  */
 export function simulate(options: SimulateOptions): AsyncGenerator<State, void, undefined> {
-  return Object.defineProperty(statesOf(options), Symbol.iterator, { value: refusePlainLoop });
+  const run = statesOf(options, () => onRead());
+  const onRead: () => void = watchUnread(run);
+  return Object.defineProperty(run, Symbol.iterator, { value: refusePlainLoop });
 }
 
 function refusePlainLoop(): never {
@@ -68,7 +71,9 @@ function refusePlainLoop(): never {
   );
 }
 
-async function* statesOf(options: SimulateOptions): AsyncGenerator<State, void, undefined> {
+async function* statesOf(given: SimulateOptions, onRead: () => void): AsyncGenerator<State, void, undefined> {
+  onRead();
+  const options = recordOf(given, SIMULATE_OPTIONS);
   const { simulation, recorder } = await together('simulate', options, () => start(options));
   const next = async (): Promise<State | undefined> => {
     const state = await simulation.next();

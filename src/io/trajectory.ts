@@ -3,7 +3,7 @@ import { checkPlan, type Plan } from '../problems/simulation-options.js';
 import type { Angular } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 import { GrowingArray } from '../support/growing-array.js';
-import { checkCount, checkOptions, invalid } from '../support/validate.js';
+import { checkCount, checkedRecord, checkOptions, invalid } from '../support/validate.js';
 import { type BodyTrajectory, MOTION_QUANTITIES, type Trajectory } from '../thermal/trajectory.js';
 import { checkNotStarted, SIMULATE_OPTIONS, type SimulateOptions, simulate } from './simulate.js';
 
@@ -12,6 +12,9 @@ export interface TrajectoryOptions {
   /** The steps between frames. Default 1. */
   every?: number;
 }
+
+/** The file that holds the code of a run. In a CommonJS bundle it is unknown. */
+export const SOLVER_URL: string | undefined = import.meta.url;
 
 /** A warning that quotes a number may differ at every step. */
 const MOST_WARNINGS = 20;
@@ -44,18 +47,18 @@ function append(list: GrowingArray<Float64Array>, value: Angular): void {
 
 /** Runs `simulate` to its end, and keeps the places and motions of the bodies after each `every` steps. */
 export async function trajectory(
-  options: SimulateOptions,
+  problem: SimulateOptions,
   sampling: TrajectoryOptions = {},
 ): Promise<Trajectory> {
-  checkNotStarted('The first argument of trajectory', options);
+  checkNotStarted('The first argument of trajectory', problem);
   if (typeof sampling !== 'object' || sampling === null)
     throw invalid('The second argument of trajectory', 'an object such as { every: 10 }', sampling);
-  if ('every' in Object(options))
+  if ('every' in Object(problem))
     throw new InputError(
       'unknown-option',
       "The problem has no option 'every'. Give it in a second argument: trajectory(problem, { every })",
     );
-  checkOptions('simulate', options, SIMULATE_OPTIONS);
+  const options = checkedRecord('simulate', problem, SIMULATE_OPTIONS);
   checkOptions('trajectory', sampling, ['every']);
   const every = checkCount('trajectory: every', sampling.every ?? 1);
   const plan = checkPlan(options);

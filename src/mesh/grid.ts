@@ -7,6 +7,7 @@ import {
   checkVector,
   invalid,
   isList,
+  rounded,
 } from '../support/validate.js';
 
 /** A box cut into cells by planes across each axis. Its boundaries are named `xmin`, `xmax`, `ymin`, ... */
@@ -76,25 +77,33 @@ function checkPeriodic(owner: string, periodic: readonly boolean[] | undefined, 
   return [...periodic];
 }
 
+/** Planes that differ by rounding alone would make a cell of no width. */
+const LEAST_WIDTH = 1e-12;
+
 function checkAxis(planes: ArrayLike<number>, axis: number): Float64Array {
   const name = `gridMesh: axes[${axis}]`;
   if (!isList(planes) || planes.length < 2) throw invalid(name, 'an array of at least 2 coordinates', planes);
   checkCellsAlongAxis(axis, planes.length - 1);
   const checked = Float64Array.from(planes, (value, index) => checkFinite(`${name}[${index}]`, value));
+  const length = checked[checked.length - 1] - checked[0];
   for (let index = 1; index < checked.length; index++) {
-    // Planes that differ by rounding alone would make a cell of no width.
-    const least = 1e-12 * Math.max(Math.abs(checked[index]), checked[checked.length - 1] - checked[0]);
-    if (checked[index] - checked[index - 1] > least) continue;
+    const [place, width] = [checked[index], checked[index] - checked[index - 1]];
+    if (width > LEAST_WIDTH * Math.max(Math.abs(place), length)) continue;
+    // Far enough out, equal cells round to no width at all.
+    const meant = width === 0 ? length / (checked.length - 1) : width;
+    if (length > 0 && meant > LEAST_WIDTH * length && meant <= LEAST_WIDTH * Math.abs(place))
+      throw new InputError(
+        'invalid-value',
+        `The grid is too far from the origin for its cells: at ${AXIS_NAMES[axis]} = ${rounded(place).toExponential()}, rounding blurs a ` +
+          `width of ${rounded(meant)}. Shift the domain and its bodies toward the origin, or use larger cells.`,
+      );
     throw new InputError(
       'invalid-value',
-      `${name} must increase, but entry ${index} is ${checked[index]} after ${checked[index - 1]}. ` +
+      `${name} must increase, but entry ${index} is ${place} after ${checked[index - 1]}. ` +
         'Sort the coordinates and remove repeated ones.',
     );
   }
-  checkPositive(
-    `The length of the domain along ${AXIS_NAMES[axis]}`,
-    checked[checked.length - 1] - checked[0],
-  );
+  checkPositive(`The length of the domain along ${AXIS_NAMES[axis]}`, length);
   return checked;
 }
 

@@ -1,5 +1,5 @@
 import { InputError } from '../support/errors.js';
-import { checkChoice, checkObject, describe, invalid, isList } from '../support/validate.js';
+import { checkChoice, checkObject, describe, invalid, isList, recordOf } from '../support/validate.js';
 import { checkText } from './figure-options.js';
 
 /** A line of a chart. NaN in `y` is a gap. */
@@ -55,9 +55,10 @@ export function checkNames(name: string, value: unknown, known: readonly string[
 
 /** The user's labels for columns, by name. */
 export function checkLabels(
-  labels: Readonly<Record<string, string>>,
+  given: Readonly<Record<string, string>>,
   known: readonly string[],
 ): Map<string, string> {
+  const labels = recordOf(given);
   checkObject('labels', labels);
   return new Map(
     Object.entries(labels).map(([key, label]) => [

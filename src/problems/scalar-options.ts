@@ -9,6 +9,7 @@ import {
   describe,
   invalid,
   isList,
+  recordOf,
 } from '../support/validate.js';
 import type { Condition, ScalarCondition, ScalarEquation } from '../transport/scalar-equation.js';
 
@@ -114,7 +115,8 @@ function checkScalar(name: string, options: ScalarOptions, states: readonly Rigi
       `A scalar cannot be called ${describe(name)}, since files and plots use its name. Choose a word of letters, digits and underscores, other than ${RESERVED_NAMES.join(', ')}.`,
     );
   checkOptions(owner, options, SCALAR_OPTIONS);
-  const { diffusivity, source = 0, initial = 0, boundary = {}, form = 'sharp' } = options;
+  const { diffusivity, source = 0, initial = 0, form = 'sharp' } = options;
+  const boundary = recordOf(options.boundary === undefined ? {} : options.boundary);
   checkObject(`${owner}.boundary`, boundary);
   const walls = Object.entries({ ...boundary, all: boundary.all ?? INSULATED }).filter(
     ([, condition]) => condition !== undefined,
@@ -137,6 +139,7 @@ export function checkScalars(
   { scalars = {} }: TransportOptions,
   states: readonly RigidState[],
 ): ScalarEquation[] {
-  checkObject('scalars', scalars);
-  return Object.entries(scalars).map(([name, options]) => checkScalar(name, options, states));
+  const named = recordOf(scalars);
+  checkObject('scalars', named);
+  return Object.entries(named).map(([name, options]) => checkScalar(name, options, states));
 }

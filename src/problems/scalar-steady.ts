@@ -4,6 +4,7 @@ import { inner } from '../geometry/vectors.js';
 import type { SolverSettings } from '../methods/fully-implicit.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
+import { recordOf } from '../support/validate.js';
 import { conditionedWalls, diffusivityAt, type ScalarEquation } from '../transport/scalar-equation.js';
 import type { FlowFields } from './flow-fields.js';
 import type { Monitor } from './progress.js';
@@ -22,7 +23,7 @@ export function checkSteadyScalars(
 ): ScalarEquation[] {
   const equations = checkScalars(options, states);
   for (const equation of equations) {
-    if (options.scalars?.[equation.name].initial !== undefined)
+    if (recordOf(options.scalars)?.[equation.name].initial !== undefined)
       throw new InputError(
         'invalid-value',
         `scalars.${equation.name}.initial has no effect on a steady problem. Leave it out, or use simulate.`,

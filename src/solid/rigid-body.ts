@@ -3,8 +3,8 @@ import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
 import { copied } from '../support/plain-data.js';
 import {
+  checkedRecord,
   checkFinite,
-  checkOptions,
   checkPositive,
   checkVector,
   invalid,
@@ -277,8 +277,8 @@ function checkCompatible(options: RigidBodyOptions): void {
 }
 
 /** A rigid body. It is free unless it is given `velocity` or `angularVelocity`; each can be given alone. */
-export function rigidBody(options: RigidBodyOptions): RigidBody {
-  checkOptions('rigidBody', options, [
+export function rigidBody(given: RigidBodyOptions): RigidBody {
+  const options = checkedRecord('rigidBody', given, [
     'shape',
     'radius',
     'position',

@@ -1,4 +1,4 @@
-import { isList } from './validate.js';
+import { isList, recordOf } from './validate.js';
 
 /** Deeper than any option goes. It also ends a cycle. */
 const DEPTH = 8;
@@ -35,7 +35,7 @@ export function fingerprint(value: unknown, hash = 1, depth = DEPTH): number {
   if (depth === 0) return hash;
   const entries = isList(value)
     ? value
-    : Object.entries(value)
+    : Object.entries(value instanceof Map ? recordOf(value) : value)
         .filter(([, entry]) => entry !== undefined)
         .sort(([a], [b]) => (a < b ? -1 : 1))
         .flat();

@@ -1,4 +1,5 @@
 import { InputError } from './errors.js';
+import { warnOnce } from './warnings.js';
 
 /** A value as a message shows it: short, and with strings quoted. */
 export function describe(value: unknown): string {
@@ -59,6 +60,33 @@ export function checkObject(name: string, value: unknown): void {
   if (typeof value !== 'object' || value === null || isList(value) || value instanceof Promise) {
     throw invalid(name, 'an object of named options', value);
   }
+  if (value instanceof Set && value.size > 0) warnOfEntries(name, 'Set');
+}
+
+function warnOfEntries(name: string, kind: string): void {
+  warnOnce(
+    `${name}: the entries of a ${kind} are ignored here. Give a plain object, as Object.fromEntries makes.`,
+  );
+}
+
+/**
+ * Named values as a plain object, though they come in a `Map` or are inherited. Of what is inherited, it takes the
+ * `known` names, or without those all but methods. What holds no names is left for the checks to judge.
+ */
+export function recordOf<T>(given: T, known?: readonly string[]): T {
+  if (given instanceof Map) return Object.fromEntries(given);
+  if (typeof given !== 'object' || given === null || Symbol.iterator in given || given instanceof Promise)
+    return given;
+  const record: Record<string, unknown> = { ...(given as object) };
+  for (let base = Object.getPrototypeOf(given); base; base = Object.getPrototypeOf(base)) {
+    for (const name of Object.getOwnPropertyNames(base)) {
+      if (name in record || (known && !known.includes(name))) continue;
+      const value = Reflect.get(given, name);
+      if (typeof value !== 'function') record[name] = value;
+      else if (known) record[name] = value.bind(given);
+    }
+  }
+  return record as T;
 }
 
 /** Refuses anything but an object whose keys are all known. */
@@ -68,6 +96,7 @@ export function checkOptions<T extends object>(
   known: readonly (keyof T & string)[],
 ): void {
   checkObject(`The options of ${owner}`, options);
+  if (options instanceof Map && options.size > 0) warnOfEntries(`The options of ${owner}`, 'Map');
   if ('kind' in options && !(known as readonly string[]).includes('kind'))
     throw new InputError(
       'unknown-option',
@@ -81,6 +110,17 @@ export function checkOptions<T extends object>(
       );
     }
   }
+}
+
+/** The same, for options that are kept or spread: they are returned as a plain object. */
+export function checkedRecord<T extends object>(
+  owner: string,
+  given: T,
+  known: readonly (keyof T & string)[],
+): T {
+  const options = recordOf(given, known);
+  checkOptions(owner, options, known);
+  return options;
 }
 
 export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {

@@ -8,7 +8,7 @@ import {
   type SymbolNode,
 } from 'mathjs/number';
 import { InputError, LimitError } from '../support/errors.js';
-import { checkFinite, checkObject, describe, invalid, suggestion } from '../support/validate.js';
+import { checkFinite, checkObject, describe, invalid, recordOf, suggestion } from '../support/validate.js';
 import { type ExpressionGraph, type Term, VARIABLES } from './expression-graph.js';
 import {
   ADD,
@@ -190,8 +190,9 @@ export function scopeOf(
   graph: ExpressionGraph,
   owner: string,
   dim: number,
-  parameters: Readonly<Record<string, Expression>>,
+  given: Readonly<Record<string, Expression>>,
 ): Scope {
+  const parameters = recordOf(given);
   checkObject(`${owner}: parameters`, parameters);
   const scope = new Map(VARIABLES.map((name, term) => [name, term]));
   scope.set('pi', graph.constant(Math.PI)).set('e', graph.constant(Math.E));

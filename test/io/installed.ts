@@ -8,9 +8,9 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /**
  * Bundles an entry point, such as `src/index`, into a package that scripts in `directory` import as `immersa`, and
- * gives its path. A process loads that in a tenth of the time that tsx takes to load the source.
+ * gives its path. Any others go beside it. A process loads that in a tenth of the time that tsx takes to load the source.
  */
-export async function installed(entry) {
+export async function installed(entry, ...others) {
   const home = join(directory, 'node_modules', 'immersa');
   mkdirSync(join(home, 'src', 'linalg'), { recursive: true });
   for (const file of ['package.json', 'src/linalg/load-ml-matrix.cjs'])
@@ -18,7 +18,7 @@ export async function installed(entry) {
   symlinkSync(join(root, 'node_modules'), join(home, 'node_modules'), 'junction');
   await build({
     absWorkingDir: root,
-    entryPoints: [`${entry}.ts`],
+    entryPoints: [entry, ...others].map((name) => `${name}.ts`),
     outdir: join(home, 'dist'),
     outbase: '.',
     bundle: true,

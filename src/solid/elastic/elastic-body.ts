@@ -9,7 +9,14 @@ import { simplexMesh } from '../../mesh/simplex-grid.js';
 import { InputError, LimitError } from '../../support/errors.js';
 import type { VectorField } from '../../support/field.js';
 import { copied } from '../../support/plain-data.js';
-import { checkFinite, checkOptions, checkPositive, checkVector, invalid } from '../../support/validate.js';
+import {
+  checkedRecord,
+  checkFinite,
+  checkOptions,
+  checkPositive,
+  checkVector,
+  invalid,
+} from '../../support/validate.js';
 import { type Angular, kinematics } from '../rigid-body.js';
 import { checkMaterial, type Material } from './materials.js';
 import { meshInShape } from './shape-meshes.js';
@@ -200,8 +207,8 @@ function solidMesh({ shape, cellSize }: ElasticBodyOptions, order: 1 | 2): Mesh 
 }
 
 /** An elastic solid on its own Lagrangian mesh. In 2D it is in plane strain. */
-export function elasticBody(options: ElasticBodyOptions): ElasticBody {
-  checkOptions('elasticBody', options, [
+export function elasticBody(given: ElasticBodyOptions): ElasticBody {
+  const options = checkedRecord('elasticBody', given, [
     'shape',
     'cellSize',
     'order',
@@ -226,8 +233,8 @@ export function elasticBody(options: ElasticBodyOptions): ElasticBody {
 }
 
 /** An elastic curve in 2D or 3D, with stretching and bending. Its groups are `'start'` and `'end'`: the two nodes at each end. */
-export function fibre(options: FibreOptions): Fibre {
-  checkOptions('fibre', options, [
+export function fibre(given: FibreOptions): Fibre {
+  const options = checkedRecord('fibre', given, [
     'points',
     'closed',
     'stretching',
