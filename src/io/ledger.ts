@@ -141,7 +141,7 @@ export class Ledger<E extends Entry = Entry> {
     this.warnings.push(`'${this.path}' lacks steps ${from} to ${to}, which came before the run was resumed.`);
   }
 
-  foreign(fault = 'it is not the file that the run of this checkpoint wrote'): FileError {
+  foreign(fault = 'it is not the file that the run of this checkpoint wrote, or has been edited'): FileError {
     return new FileError(
       'mismatched',
       `Cannot go on with '${this.path}': ${fault}. Move it away, or choose another path.`,
@@ -151,7 +151,7 @@ export class Ledger<E extends Entry = Entry> {
   private cut(): FileError {
     return new FileError(
       'truncated',
-      `Cannot go on with '${this.path}': it lacks some of the steps up to ${this.step}, where the checkpoint stands. ` +
+      `Cannot go on with '${this.path}': it lacks all or part of a step up to ${this.step}, where the checkpoint stands. ` +
         'Restore it from a copy, or choose another path for the steps to come.',
     );
   }
