@@ -1,7 +1,8 @@
 import { velocityNodesOf } from '../fem/space.js';
 import { WHOLE } from '../fluid/fluid-region.js';
+import { inner } from '../geometry/vectors.js';
 import type { Covering } from './covering.js';
-import { fitted, type InterfacePoints, pointsByCell } from './interface-points.js';
+import { fitted, type InterfacePoints, pointsAround, pointsByCell } from './interface-points.js';
 import type { NodeGraph } from './node-graph.js';
 import { BAND } from './profile.js';
 
@@ -11,8 +12,18 @@ const [DOUBTFUL, SPREAD] = [0.3, 0.45];
 /** It is continued so many cells into a body, if it turns by less than this angle in one. */
 const [CONTINUED, FLAT] = [2, 0.1];
 
+/**
+ * In cells, the radius of the mean of the curvature. Its weight (1 − r²)² takes out waves of about 1.6 cells, which the
+ * corners would mistake for longer ones. Past a radius of 1.8 it would reverse the force on those of two cells.
+ */
+const MEAN_RADIUS = 1.5;
+
 /** For each node within the band or a body, the nearest point of the interface, and else −1. The cells pass their candidates outward. */
-function nearestPoints({ graph, region }: Covering, points: InterfacePoints): Int32Array {
+function nearestPoints(
+  { graph, region }: Covering,
+  points: InterfacePoints,
+  byCell: Map<number, number[]>,
+): Int32Array {
   const { space, places } = graph;
   const { dim, velocityNodes } = space;
   const { size } = space.element.velocity;
@@ -30,7 +41,6 @@ function nearestPoints({ graph, region }: Covering, points: InterfacePoints): In
       }
     }
   };
-  const byCell = pointsByCell(points);
   for (const [cell, own] of byCell) for (const other of graph.ringOf(cell)) offer(other, own);
   const queue = [...byCell.keys()];
   const queued = new Uint8Array(space.cellCount);
@@ -58,11 +68,13 @@ function nearestPoints({ graph, region }: Covering, points: InterfacePoints): In
 export class Front {
   readonly graph: NodeGraph;
   readonly points: InterfacePoints;
-  readonly curvatures: Float64Array;
   readonly nearest: Int32Array;
   /** The signed distance of each node in cells, up to `BAND`, and the size of those cells. */
   readonly distances: Float64Array;
   readonly sizes: Float64Array;
+  private readonly curvatures: Float64Array;
+  private readonly byCell: Map<number, number[]>;
+  private readonly around = new Map<number, number[]>();
 
   /** `sides` is positive at the nodes in the liquid. */
   constructor(covering: Covering, found: InterfacePoints, sides: Float64Array) {
@@ -72,7 +84,8 @@ export class Front {
     const { points, curvatures } = fitted(graph, found);
     this.points = points;
     this.curvatures = curvatures;
-    this.nearest = nearestPoints(covering, points);
+    this.byCell = pointsByCell(points);
+    this.nearest = nearestPoints(covering, points, this.byCell);
     this.sizes = new Float64Array(sides.length).fill(Infinity);
     const offset = new Float64Array(dim);
     this.distances = sides.map((side, node) => {
@@ -102,6 +115,37 @@ export class Front {
       const cells = Math.hypot(distance, beyond) / size;
       return (cells < DOUBTFUL && beyond === 0 ? Math.sign(distance) : sign) * Math.min(BAND, cells);
     });
+  }
+
+  /**
+   * The curvature at the foot of a node, as a mean over the points around it. The nearest point alone lies
+   * to one side, and a force that is out of phase with the ripples feeds them.
+   */
+  curvatureAt(node: number): number {
+    const { graph, byCell, curvatures } = this;
+    const { dim } = graph.space;
+    const { cells, places, normals } = this.points;
+    const point = this.nearest[node];
+    const normal = normals.slice(dim * point, dim * (point + 1));
+    const offset = new Float64Array(dim);
+    graph.offset(places, point, graph.places, node, offset);
+    const height = inner(normal, [...offset]);
+    const foot = normal.map((entry, axis) => graph.places[dim * node + axis] - height * entry);
+    let [sum, total] = [0, 0];
+    const nearby = this.around.get(cells[point]) ?? pointsAround(graph, byCell, cells[point]);
+    this.around.set(cells[point], nearby);
+    for (const other of nearby) {
+      graph.offset(foot, 0, places, other, offset);
+      let [room, facing] = [1, 0];
+      for (let axis = 0; axis < dim; axis++) {
+        room -= (offset[axis] / (MEAN_RADIUS * graph.widths[dim * node + axis])) ** 2;
+        facing += normal[axis] * normals[dim * other + axis];
+      }
+      if (room <= 0 || facing <= 0) continue;
+      sum += room ** 2 * curvatures[other];
+      total += room ** 2;
+    }
+    return total > 0 ? sum / total : curvatures[point];
   }
 
   /** Moves the interface by a length into the gas, in this and in another field of distances. */

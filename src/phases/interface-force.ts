@@ -17,7 +17,7 @@ const NEAR = 2;
  * over the pressure functions q_a. For a level surface or a round drop that is the gradient of a discrete pressure, and moves nothing.
  */
 export class InterfaceForce {
-  /** At each velocity node: H, and Δρ g·(x − x̂) + σκ. */
+  /** By velocity node: H, and at the corners of cells Δρ g·(x − x̂) + σκ. */
   private readonly shares: Float64Array;
   private readonly jumps: Float64Array;
   private readonly probe: Probe;
@@ -31,7 +31,7 @@ export class InterfaceForce {
     private readonly phases: Phases,
     private readonly gravity: Vector,
   ) {
-    const { graph, nearest, points, curvatures, distances } = front;
+    const { graph, nearest, points, distances } = front;
     const { liquid, gas, surfaceTension } = phases;
     const { dim, element } = graph.space;
     const offset = new Float64Array(dim);
@@ -42,18 +42,20 @@ export class InterfaceForce {
     );
     this.weights = [gas, liquid].map(({ density }) => gravity.map((pull) => density * pull));
     this.shares = distances.map(liquidShare);
-    this.jumps = distances.map((distance, node) => {
+    this.jumps = new Float64Array(distances.length);
+    for (const node of graph.corners) {
       const point = nearest[node];
-      if (point < 0) return 0;
+      if (point < 0) continue;
       graph.offset(points.places, point, graph.places, node, offset);
       let [height, tilt] = [0, 0];
       for (let axis = 0; axis < dim; axis++) {
         height += offset[axis] * points.normals[dim * point + axis];
         tilt += points.normals[dim * point + axis] * gravity[axis];
       }
-      const head = Math.abs(distance) < NEAR ? height * tilt : this.head;
-      return (liquid.density - gas.density) * head + surfaceTension * (dim - 1) * curvatures[point];
-    });
+      const head = Math.abs(distances[node]) < NEAR ? height * tilt : this.head;
+      const tension = surfaceTension && surfaceTension * (dim - 1) * front.curvatureAt(node);
+      this.jumps[node] = (liquid.density - gas.density) * head + tension;
+    }
   }
 
   readonly at = (point: number[]): number[] => {

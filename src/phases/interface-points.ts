@@ -25,6 +25,14 @@ export function pointsByCell({ cells }: InterfacePoints): Map<number, number[]> 
   return byCell;
 }
 
+/** The points within two cells of one, along the interface. */
+export function pointsAround(graph: NodeGraph, byCell: Map<number, number[]>, cell: number): number[] {
+  const around = new Set<number>();
+  for (const next of graph.ringOf(cell))
+    if (byCell.has(next)) for (const other of graph.ringOf(next)) around.add(other);
+  return [...around].flatMap((other) => byCell.get(other) ?? []);
+}
+
 /** The points, followed by the mirror images of those near the sides of a grid. So the interface meets a side at a right angle. */
 function withImages({ space, widths }: NodeGraph, points: InterfacePoints): InterfacePoints {
   const { dim, bounds, periods } = space;
@@ -89,10 +97,7 @@ export function fitted(
   const curvatures = new Float64Array(points.cells.length);
   const smooth = structuredClone(points);
   for (const [cell, own] of byCell) {
-    const around = new Set<number>();
-    for (const next of graph.ringOf(cell))
-      if (byCell.has(next)) for (const other of graph.ringOf(next)) around.add(other);
-    const nearby = [...around].flatMap((other) => byCell.get(other) ?? []);
+    const nearby = pointsAround(graph, byCell, cell);
     const [node] = velocityNodesOf(space, cell);
     for (const point of own.filter((index) => index < curvatures.length)) {
       const normal = inSpace(normals, dim * point, dim);
