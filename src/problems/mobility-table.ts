@@ -1,20 +1,24 @@
 import { type Pose, rigidModeCount } from '../geometry/pose.js';
-import { turned, type Vector } from '../geometry/vectors.js';
+import { tessellate } from '../geometry/tessellate.js';
+import { inner, inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { combined } from '../methods/backward-differences.js';
 import type { Placement } from '../solid/body-dynamics.js';
-import type { MovingBody } from '../solid/moving-body.js';
+import { lengthScale } from '../solid/body-geometry.js';
 import { poseOf } from '../solid/placement.js';
 import { type Angular, rigidBody } from '../solid/rigid-body.js';
 import { rounded } from '../support/validate.js';
 import type { TableOptions } from '../thermal/thermal-options.js';
 import { type Tilts, tiltsAround } from '../thermal/tilts.js';
+import { bipolar, farFromWall, nearWall } from '../thermal/wall-limits.js';
 import { mobility } from './mobility.js';
+import type { Progress } from './progress.js';
 import type { Plan } from './simulation-options.js';
 
 /** Rows of the table lie at gaps from this share of the size of the body, each e^SPACING times the last. */
 const [LEAST_GAP, SPACING] = [0.05, 0.5];
 
-/** The last row is at over a thousand sizes, where the wall changes the mobility by less than 1e-3. */
+/** The last row is at over a thousand sizes, where the wall sees the body as a point. */
 const LAST_ROW = 20;
 
 const DEFAULT_TOLERANCE = 1e-2;
@@ -22,15 +26,60 @@ const DEFAULT_TOLERANCE = 1e-2;
 const TILT_ALLOWANCE = 3;
 const DEFAULT_DIRECTIONS: Record<number, number> = { 2: 24, 3: 8 };
 
-interface Entries {
-  readonly key: string;
-  /** For each row that has been needed, the mobility in the frame of the body at each tilt. */
-  readonly rows: (Float64Array[] | undefined)[];
-  readonly warnings: Set<string>;
+interface Row {
+  /** The mobility in the frame of the body, at each tilt. */
+  readonly matrices: Float64Array[];
+  readonly warnings: string[];
 }
 
-/** The runs of an ensemble, or of a sweep over loads, share their table. */
-let latest: Entries | undefined;
+/** Is told of the solves for missing rows. `fraction` is the share of those that is done. */
+export type OnTabulating = (progress: Progress) => void;
+
+/** The runs of a process share their latest tables. A key holds all that the rows depend on, so no result shows it. */
+const tables = new Map<string, (Row | undefined)[]>();
+const MOST_TABLES = 16;
+
+function sharedRows(key: string): (Row | undefined)[] {
+  const rows = tables.get(key) ?? [];
+  tables.delete(key);
+  tables.set(key, rows);
+  if (tables.size > MOST_TABLES) tables.delete([...tables.keys()][0]);
+  return rows;
+}
+
+/** Of each row, in sizes of the body, and its bipolar coordinate. */
+const GAPS = Array.from({ length: LAST_ROW + 1 }, (_, row) => LEAST_GAP * Math.exp(SPACING * row));
+const PLACES = GAPS.map(bipolar);
+
+/** The first of the rows that give the mobility at a gap, and the weight of each. Past an end, that is the row there. */
+function stencil(gap: number): { first: number; shares: number[] } {
+  const below = Math.floor(Math.log(gap / LEAST_GAP) / SPACING);
+  if (below < 0 || below >= LAST_ROW) return { first: below < 0 ? 0 : LAST_ROW, shares: [1] };
+  const first = Math.min(LAST_ROW - 3, Math.max(0, below - 1));
+  const [place, nodes] = [bipolar(gap), PLACES.slice(first, first + 4)];
+  const shares = nodes.map((own) =>
+    nodes.reduce((share, node) => (node === own ? share : (share * (place - node)) / (own - node)), 1),
+  );
+  return { first, shares };
+}
+
+/** The point of a shape that lies farthest along a unit vector. */
+function support(shape: Plan['states'][number]['shape'], facets: Mesh, direction: Vector): Vector {
+  if (shape.kind === 'capsule')
+    return plus([(Math.sign(direction[0]) * shape.length) / 2, 0, 0], direction, shape.radius);
+  if (shape.kind === 'ellipsoid') {
+    const point = direction.map((entry, axis) => entry * (shape.semiAxes[axis] ?? 0) ** 2);
+    return times(1 / Math.sqrt(inner(point, direction)), point);
+  }
+  const { coordinates, spaceDim: dim } = facets;
+  let [best, farthest] = [0, -Infinity];
+  for (let at = 0; at < coordinates.length; at += dim) {
+    let along = 0;
+    for (let axis = 0; axis < dim; axis++) along += direction[axis] * coordinates[at + axis];
+    if (along > farthest) [best, farthest] = [at, along];
+  }
+  return inSpace(coordinates, best, dim);
+}
 
 /** Q N Qᵀ, where Q turns both halves of a motion, or turns them `back`. */
 function turnedMobility(matrix: Float64Array, rotation: Float64Array, back = false): Float64Array {
@@ -54,11 +103,17 @@ function turnedMobility(matrix: Float64Array, rotation: Float64Array, back = fal
 
 /**
  * The mobility of one body in an unbounded fluid or above a wall, from finite-element solves. It is cubic in the
- * logarithm of the gap, and trigonometric in the tilt. A row is solved for when the body first comes near it.
+ * bipolar coordinate of the gap, and trigonometric in the tilt. A row is solved for when the body first comes near it.
  */
 export class MobilityTable {
   readonly walled: boolean;
-  private readonly entries: Entries;
+  /** Unlike those of the moving body, its size and facets owe nothing to the grid around the place where it starts. */
+  private readonly size: number;
+  private readonly facets: Mesh;
+  private readonly rows: (Row | undefined)[];
+  /** The rows that this run has used, and of each kind of warning the one from the lowest of those. */
+  private readonly used = new Set<number>();
+  private readonly warned = new Map<string, { row: number; text: string }>();
   /** Of a sphere or a disk, whose mobility does not turn with it. */
   private readonly radius: number | undefined;
   private readonly tilts: Tilts;
@@ -66,98 +121,143 @@ export class MobilityTable {
 
   constructor(
     private readonly plan: Plan,
-    private readonly body: MovingBody,
     options: TableOptions,
   ) {
-    const { dim, domain, cellSize, viscosity } = plan;
-    const { shape, radius } = body.options;
+    const { dim, domain, cellSize, viscosity, states } = plan;
+    const { bodies, coupling, solver } = plan.options;
+    const { shape, radius } = bodies[0];
     const directions = options.directions ?? DEFAULT_DIRECTIONS[dim];
     this.walled = domain.kind === 'region' && domain.shape === 'halfSpace';
     this.radius =
       shape.kind === 'ellipsoid' && new Set(shape.semiAxes).size === 1 ? shape.semiAxes[0] : undefined;
+    this.facets = tessellate(states[0].shape, dim, Infinity);
+    this.size = this.radius ?? lengthScale(states[0], this.facets);
     this.tilts = tiltsAround(dim, this.walled && this.radius === undefined ? directions : 1);
     this.tolerance = options.tolerance ?? (cellSize === undefined ? DEFAULT_TOLERANCE : undefined);
-    const { coupling, solver } = plan.options;
-    const key = JSON.stringify([
-      [dim, domain, cellSize, viscosity.constant, shape, radius, coupling, solver],
-      [body.size, directions, this.tolerance, body.support([0, 0, 0].with(dim - 1, -1))],
-    ]);
-    if (latest?.key !== key) latest = { key, rows: [], warnings: new Set() };
-    this.entries = latest;
+    const problem = [dim, domain, cellSize, viscosity.constant, shape, radius, coupling, solver];
+    this.rows = sharedRows(JSON.stringify([problem, this.tilts.orientations.length, this.tolerance]));
   }
 
   get warnings(): string[] {
-    return [...this.entries.warnings];
+    return Array.from(this.warned.values(), ({ text }) => text);
   }
 
   /** From the origin of the body to its lowest point. */
   lowest({ rotation }: Pose): Vector {
-    const down = [0, 0, 0].with(this.plan.dim - 1, -(this.radius ?? 1));
-    return this.radius ? down : turned(rotation, this.body.support(turned(rotation, down, true)));
+    const { dim, states } = this.plan;
+    const down = [0, 0, 0].with(dim - 1, -(this.radius ?? 1));
+    if (this.radius) return down;
+    return turned(rotation, support(states[0].shape, this.facets, turned(rotation, down, true)));
   }
 
   /** The matrix in the frame of the domain, for a body with the given gap beneath it. */
-  async at({ rotation }: Pose, gap: number): Promise<Float64Array> {
+  async at(pose: Pose, gap: number, onProgress: OnTabulating): Promise<Float64Array> {
+    const { rows, size, radius } = this;
     const { dim } = this.plan;
-    const place = Math.min(LAST_ROW, Math.max(0, Math.log(gap / (LEAST_GAP * this.body.size)) / SPACING));
-    const first = this.walled ? Math.min(LAST_ROW - 3, Math.max(0, Math.floor(place) - 1)) : 0;
-    const x = place - first;
-    const shares = this.walled
-      ? [
-          ((1 - x) * (2 - x) * (3 - x)) / 6,
-          (x * (2 - x) * (3 - x)) / 2,
-          (x * (x - 1) * (3 - x)) / 2,
-          (x * (x - 1) * (x - 2)) / 6,
-        ]
-      : [1];
-    const weights = this.tilts.weights(rotation.subarray(dim * (dim - 1)));
+    const { first, shares } = this.walled ? stencil(gap / size) : { first: 0, shares: [1] };
+    const needed = shares.map((_, step) => first + step);
+    if (!needed.every((row) => this.used.has(row))) await this.fetch(needed, onProgress);
+    const weights = this.tilts.weights(pose.rotation.subarray(dim * (dim - 1)));
     const sum = new Float64Array(rigidModeCount(dim) ** 2);
     for (let step = 0; step < shares.length; step++) {
-      const row = this.entries.rows[first + step] ?? (await this.solveRow(first + step));
-      for (let tilt = 0; tilt < row.length; tilt++) {
-        const [weight, matrix] = [shares[step] * weights[tilt], row[tilt]];
+      const { matrices } = rows[first + step] as Row;
+      for (let tilt = 0; tilt < matrices.length; tilt++) {
+        const [weight, matrix] = [shares[step] * weights[tilt], matrices[tilt]];
         for (let at = 0; at < sum.length; at++) sum[at] += weight * matrix[at];
       }
     }
-    return this.radius ? sum : turnedMobility(sum, rotation);
+    const matrix = radius ? sum : turnedMobility(sum, pose.rotation);
+    return this.walled && shares.length === 1 ? this.pastRow(first, matrix, pose, gap) : matrix;
   }
 
-  private async solveRow(index: number): Promise<Float64Array[]> {
-    const { tilts, entries } = this;
-    const gap = LEAST_GAP * this.body.size * Math.exp(SPACING * index);
-    const row = [];
-    for (const orientation of tilts.orientations) row.push(await this.solveAt(orientation, gap));
-    if (tilts.between !== undefined) await this.checkTilts(row, tilts.between, gap);
-    entries.rows[index] = row;
-    return row;
+  /** Carries the mobility from the first or the last row to a gap beyond it. */
+  private pastRow(row: number, mobility: Float64Array, pose: Pose, gap: number): Float64Array {
+    const { radius } = this;
+    const { dim } = this.plan;
+    const viscosity = this.plan.viscosity.constant as number;
+    const known = { gap: GAPS[row] * this.size, mobility };
+    if (row === LAST_ROW) {
+      const rise = -this.lowest(pose)[dim - 1];
+      const [here, there] = [gap, known.gap].map((low) => farFromWall(dim, viscosity, low + rise));
+      for (let axis = 0; axis < dim; axis++)
+        mobility[axis * (rigidModeCount(dim) + 1)] += here[axis] - there[axis];
+    } else if (radius) return nearWall({ dim, viscosity, radius }, known, gap);
+    else
+      this.warn(
+        row,
+        `bodies[0] has come nearer to the wall than the lowest row of thermal.table, at a gap of ${rounded(known.gap)}. Below that the table lacks the resistance of the gap, and its mobility may be many times too high. Add repulsion, or leave table out.`,
+      );
+    return mobility;
   }
 
-  /** Warns if a row misses the mobility at a tilt between its own. */
-  private async checkTilts(row: readonly Float64Array[], orientation: Angular, gap: number): Promise<void> {
+  /** Warnings that differ only in their figures are of one kind. */
+  private warn(row: number, text: string): void {
+    const kind = text.replace(/\d[\d.e+-]*/g, '');
+    if (row < (this.warned.get(kind)?.row ?? Infinity)) this.warned.set(kind, { row, text });
+  }
+
+  /** Solves for those of the rows that no run has needed yet, and takes up the warnings of all. */
+  private async fetch(needed: readonly number[], onProgress: OnTabulating): Promise<void> {
+    const { orientations, between } = this.tilts;
+    const all = between === undefined ? orientations : [...orientations, between];
+    const missing = needed.filter((row) => !this.rows[row]);
+    for (const [done, index] of missing.entries()) {
+      const gap = GAPS[index] * this.size;
+      const row: Row = { matrices: [], warnings: [] };
+      for (const [tilt, orientation] of all.entries()) {
+        const { matrix, warnings } = await this.solveAt(orientation, gap, (progress) =>
+          onProgress({
+            ...progress,
+            fraction: (done + (tilt + progress.fraction) / all.length) / missing.length,
+          }),
+        );
+        row.warnings.push(...warnings);
+        if (tilt < orientations.length) row.matrices.push(matrix);
+        else row.warnings.push(...this.tiltWarnings(row.matrices, orientation, matrix));
+      }
+      this.rows[index] = row;
+    }
+    for (const index of needed) {
+      const where = this.walled ? `, at a gap of ${rounded(GAPS[index] * this.size)}` : '';
+      for (const text of (this.rows[index] as Row).warnings)
+        this.warn(index, `In thermal.table${where}: ${text}`);
+      this.used.add(index);
+    }
+  }
+
+  /** Whether a row misses the mobility at a tilt between its own. In the frame of the wall, the small one toward that counts in full. */
+  private tiltWarnings(row: readonly Float64Array[], orientation: Angular, matrix: Float64Array): string[] {
     const { dim } = this.plan;
     const modes = rigidModeCount(dim);
-    const solved = await this.solveAt(orientation, gap);
     const { rotation } = poseOf({ position: Array(dim).fill(0), orientation });
     const weights = this.tilts.weights(rotation.subarray(dim * (dim - 1)));
+    const [solved, found] = [matrix, combined(weights, row)].map((own) => turnedMobility(own, rotation));
     const diagonal = (mode: number): number => solved[mode * (modes + 1)];
-    const errors = combined(weights, row).map(
-      (entry, at) =>
-        Math.abs(entry - solved[at]) / Math.sqrt(diagonal(at % modes) * diagonal(Math.floor(at / modes))),
+    const error = Math.max(
+      ...found.map(
+        (entry, at) =>
+          Math.abs(entry - solved[at]) / Math.sqrt(diagonal(at % modes) * diagonal(Math.floor(at / modes))),
+      ),
     );
-    if (Math.max(...errors) > TILT_ALLOWANCE * (this.tolerance ?? DEFAULT_TOLERANCE))
-      this.entries.warnings.add(
-        `At a gap of ${rounded(gap)} the table is ${(100 * Math.max(...errors)).toFixed(0)}% off between its tilts. Raise thermal.table.directions.`,
-      );
+    return error > TILT_ALLOWANCE * (this.tolerance ?? DEFAULT_TOLERANCE)
+      ? [
+          `The mobility is ${(100 * error).toFixed(0)}% off between the tilts. Raise thermal.table.directions.`,
+        ]
+      : [];
   }
 
   /** The mobility in the frame of the body. */
-  private async solveAt(orientation: Angular, gap: number): Promise<Float64Array> {
-    const { plan, body, tolerance, entries } = this;
+  private async solveAt(
+    orientation: Angular,
+    gap: number,
+    onProgress: OnTabulating,
+  ): Promise<{ matrix: Float64Array; warnings: readonly string[] }> {
+    const { plan, tolerance } = this;
     const { domain, viscosity, coupling, cellSize, solver, signal } = plan.options;
     const origin: Placement = { position: Array(plan.dim).fill(0), orientation };
     const pose = poseOf(origin);
     const height = this.walled ? gap - this.lowest(pose)[plan.dim - 1] : 0;
-    const { shape, radius } = body.options;
+    const { shape, radius } = plan.options.bodies[0];
     const position = origin.position.with(plan.dim - 1, height);
     const bodies = [rigidBody({ shape, radius, orientation, position })];
     const result = await mobility({
@@ -167,12 +267,12 @@ export class MobilityTable {
       cellSize,
       solver,
       signal,
+      onProgress,
       tolerance,
       bodies,
     });
-    for (const warning of result.report.warnings)
-      if (entries.warnings.size < 3) entries.warnings.add(warning);
-    const matrix = result.mobility.clone().add(result.mobility.transpose()).div(2);
-    return turnedMobility(Float64Array.from(matrix.to1DArray()), pose.rotation, true);
+    const symmetric = result.mobility.clone().add(result.mobility.transpose()).div(2);
+    const matrix = turnedMobility(Float64Array.from(symmetric.to1DArray()), pose.rotation, true);
+    return { matrix, warnings: result.report.warnings };
   }
 }

@@ -11,7 +11,7 @@ import type { Kinematics } from '../solid/rigid-body.js';
 import { linkNoise } from '../thermal/link-noise.js';
 import { normalsOf } from '../thermal/random.js';
 import { noiseAmplitude, type TableOptions, type Thermal } from '../thermal/thermal-options.js';
-import { MobilityTable } from './mobility-table.js';
+import { MobilityTable, type OnTabulating } from './mobility-table.js';
 import type { Scene } from './scene.js';
 import type { Outcome } from './state.js';
 import { afterOverdampedStep, type History, type TimeLevel } from './time-level.js';
@@ -50,14 +50,14 @@ function restrained(given: Float64Array, free: Vector, restraints: readonly Rest
 class TabulatedPlace implements Configuration {
   private readonly pose: Pose;
   private readonly lowest: Vector;
-  private readonly gap: number;
+  readonly gap: number;
   private mobility: Float64Array | undefined;
   private drive: { state: Kinematics; links: Link[]; load: Vector } | undefined;
 
   constructor(
     private readonly stepper: TabulatedStepper,
     readonly places: readonly Placement[],
-    private readonly moment: { time: number; dt: number; last: TimeLevel },
+    private readonly moment: { time: number; dt: number; last: TimeLevel; onProgress: OnTabulating },
   ) {
     const { table, body } = stepper;
     const vertical = places[0].position.length - 1;
@@ -79,8 +79,8 @@ class TabulatedPlace implements Configuration {
   }
 
   async motions({ driven, loads, normals }: Stimulus): Promise<readonly Vector[]> {
-    const { dt, last } = this.moment;
-    this.mobility ??= await this.stepper.table.at(this.pose, this.gap);
+    const { dt, last, onProgress } = this.moment;
+    this.mobility ??= await this.stepper.table.at(this.pose, this.gap, onProgress);
     const { mobility } = this;
     const { state, links, load } = this.driving();
     const amplitude = noiseAmplitude(this.stepper.thermal.kT, dt);
@@ -149,17 +149,20 @@ export class TabulatedStepper {
     options: TableOptions,
   ) {
     [this.body] = scene.bodies;
-    this.table = new MobilityTable(scene.plan, this.body, options);
+    this.table = new MobilityTable(scene.plan, options);
     this.centre = this.body.massAt().centre;
   }
 
   async step(before: History, { time, dt }: { time: number; dt: number }): Promise<Outcome> {
     const [last] = before.levels;
+    const onProgress = this.reporter(last.time, dt);
     const at = (places: readonly Placement[], moment: number): TabulatedPlace =>
-      new TabulatedPlace(this, places, { time: moment, dt, last });
+      new TabulatedPlace(this, places, { time: moment, dt, last, onProgress });
     const start = at(last.bodies, last.time);
+    // The probe for the drift, a hundredth of this size away, must stay well within the gap.
+    const size = Math.min(this.body.size, 20 * start.gap);
     const { end, motions, refused } = await brownianStep(
-      { bodies: [this.body], at },
+      { bodies: [{ size, pivot: (prescribed) => this.body.pivot(prescribed) }], at },
       start,
       this.thermal,
       { from: last.time, to: time, dt },
@@ -182,6 +185,18 @@ export class TabulatedStepper {
         balancingForce: [],
         warnings: this.table.warnings,
       },
+    };
+  }
+
+  /** Rows are solved for within a step, and count as its first half. */
+  private reporter(time: number, dt: number): OnTabulating {
+    const { start, until, options } = this.scene.plan;
+    let done = 0;
+    return ({ fraction, iteration, residual }) => {
+      done = Math.max(done, fraction);
+      const within = { iteration, residual, time, tabulated: fraction };
+      const share = (time - start + (done * dt) / 2) / (until - start);
+      options.onProgress?.({ stage: 'setup', fraction: share, ...within });
     };
   }
 }
