@@ -1,78 +1,129 @@
-import { GridSpace } from '../fem/grid-space.js';
 import { wholeOf } from '../fem/part.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
-import { diameterOf, type FacetMeasures, measureFacets } from '../geometry/facets.js';
+import { BoxTree } from '../geometry/box-tree.js';
+import { diameterOf, measureFacets } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
-import { meetingShifts } from '../solid/placement.js';
+import { inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
 import { rounded } from '../support/validate.js';
 import type { ImmersedBody } from './immersed-body.js';
-
-/** The points of a body, spread evenly over its area, at which thickness and gaps are probed. */
-const PROBES = 200;
+import type { MultiplierSpace } from './multiplier-space.js';
+import { besideNarrowGaps } from './narrow-gaps.js';
 
 /** Wedges are thin next to their edges, so a body counts as thin only past this share of its surface. */
 const THIN_SHARE = 0.15;
+
+/**
+ * Or if a thin part, such as a tail or a fin, lies farther than this from the centre of every ball a cell wide that fits in
+ * the body: in cells, and as a share of the body's diameter. The edge of a wedge of 30° just does not.
+ */
+const THIN_REACH = { cells: 2, share: 0.05 };
 
 /** The narrowest gap, in cells, whose lubrication flow the elements can hold. */
 const NARROWEST_GAP = 0.4;
 
 const REMEDY = 'Use smaller cells around it.';
 
-interface Probe {
-  readonly point: number[];
-  readonly normal: number[];
-  readonly cellSize: number;
+/** A point of a surface, with the area that it stands for. */
+export interface SurfaceProbe {
+  readonly point: Vector;
+  readonly normal: Vector;
+  readonly area: number;
 }
 
-function probesOf(space: TaylorHoodSpace, { areas, area, centroids, normals }: FacetMeasures): Probe[] {
-  const { dim } = space;
-  const probes: Probe[] = [];
-  for (let facet = 0, passed = 0; facet < areas.length; facet++) {
-    passed += areas[facet];
-    while (passed > ((probes.length + 0.5) * area) / PROBES) {
+const probesOfFits = new WeakMap<MultiplierSpace, SurfaceProbe[]>();
+
+/** One facet from each box a third of a cell wide, so that a part of little area has its probes too. */
+export function probesOf({ multipliers, pose }: ImmersedBody): SurfaceProbe[] {
+  const dim = pose.position.length;
+  let probes = probesOfFits.get(multipliers);
+  if (!probes) {
+    const { areas, centroids, normals } = measureFacets(multipliers.surface);
+    const boxes = new Map<string, SurfaceProbe>();
+    for (const [facet, area] of areas.entries()) {
       const [point, normal] = [centroids, normals].map((all) => [
         ...all.subarray(dim * facet, dim * (facet + 1)),
       ]);
-      probes.push({ point, normal, cellSize: space.cellSizeAt(point) });
+      const box = point.map((x) => Math.floor((3 * x) / multipliers.cellSize + Math.SQRT1_2)).join();
+      const first = boxes.get(box) ?? { point, normal, area: 0 };
+      boxes.set(box, { ...first, area: first.area + area });
     }
+    probes = [...boxes.values()];
+    probesOfFits.set(multipliers, probes);
   }
-  return probes;
+  return probes.map(({ point, normal, area }) => ({
+    point: plus(turned(pose.rotation, point), pose.position),
+    normal: turned(pose.rotation, normal),
+    area,
+  }));
 }
 
+type SizedProbe = SurfaceProbe & { readonly cellSize: number };
+
 /** A length that no chord along a normal of the shape falls short of. */
-function leastThickness({ shape }: ImmersedBody['state']): number {
+export function leastThickness({ shape }: ImmersedBody['state']): number {
   if (shape.kind === 'ellipsoid') return (2 * Math.min(...shape.semiAxes) ** 2) / Math.max(...shape.semiAxes);
   return shape.kind === 'capsule' ? 2 * shape.radius : 0;
 }
 
-function sizeWarning(
-  { state, surface }: ImmersedBody,
-  { volume, area }: FacetMeasures,
-  probes: readonly Probe[],
-): string | undefined {
-  const cellSize = probes.reduce((sum, probe) => sum + probe.cellSize, 0) / probes.length;
-  const thickness = leastThickness(state);
-  const thin = probes.filter(
-    ({ point, normal, cellSize: size }) =>
-      thickness < 1.1 * size &&
-      surface.freePath(
-        point,
-        normal.map((entry) => -entry),
-        0.99 * size,
-      ) <
-        0.99 * size,
+function hasThinPart(
+  { surface, multipliers }: ImmersedBody,
+  thin: SizedProbe[],
+  thick: SizedProbe[],
+): boolean {
+  const centres = thick.flatMap(({ point, normal, cellSize }) => {
+    const centre = plus(point, normal, -cellSize / 2);
+    return surface.nearestTo(inSpace(centre), 0.4 * cellSize) ? [] : [...centre, ...centre];
+  });
+  if (centres.length === 0) return true;
+  const core = new BoxTree(surface.mesh.spaceDim, Float64Array.from(centres));
+  const least = Math.max(
+    THIN_REACH.cells * multipliers.cellSize,
+    THIN_REACH.share * diameterOf(surface.bounds),
   );
-  if (thin.length > THIN_SHARE * probes.length) {
+  return thin.some(
+    ({ point, cellSize }) => core.nearest(point).distance > Math.max(least, THIN_REACH.cells * cellSize),
+  );
+}
+
+function sizeWarning(body: ImmersedBody, probes: readonly SizedProbe[]): string | undefined {
+  const { state, surface } = body;
+  const { volume, area } = measureFacets(surface.mesh);
+  const cellSize = probes.reduce((sum, probe) => sum + probe.area * probe.cellSize, 0) / area;
+  const thickness = leastThickness(state);
+  const [thin, thick]: SizedProbe[][] = [[], []];
+  for (const probe of probes) {
+    const reach = 0.99 * probe.cellSize;
+    const isThin =
+      thickness < 1.1 * probe.cellSize &&
+      surface.freePath(probe.point, times(-1, probe.normal), reach) < reach;
+    (isThin ? thin : thick).push(probe);
+  }
+  const share = thin.reduce((sum, probe) => sum + probe.area, 0) / area;
+  if (share > THIN_SHARE) {
     const effect =
       diameterOf(surface.bounds) < 2 * cellSize
         ? 'and so small that its forces and torques may be wrong many times over'
         : 'where the error falls only in proportion to the cell size';
-    return `is thinner than a cell over ${Math.round((100 * thin.length) / probes.length)}% of its surface, ${effect}. ${REMEDY}`;
+    return `is thinner than a cell over ${Math.round(100 * share)}% of its surface, ${effect}. ${REMEDY}`;
   }
-  const radius = (surface.mesh.spaceDim * volume) / area;
-  return radius < 0.99 * cellSize
-    ? `has less than one cell per radius, so expect errors of ten percent or more. ${REMEDY}`
+  if ((surface.mesh.spaceDim * volume) / area < 0.99 * cellSize)
+    return `has less than one cell per radius, so expect errors of ten percent or more. ${REMEDY}`;
+  return share > 0 && hasThinPart(body, thin, thick)
+    ? `has a part that is thinner than a cell, such as a tail or a fin, which acts as if it were thicker. Its forces and torques may be wrong by ten percent or more. ${REMEDY}`
     : undefined;
+}
+
+const verdicts = new WeakMap<MultiplierSpace, { probes: SizedProbe[]; warning: string | undefined }>();
+
+/** A rigid body is looked at again only when it meets cells of other sizes. */
+function solidWarning(space: TaylorHoodSpace, body: ImmersedBody): string | undefined {
+  const probes = probesOf(body).map((probe) => ({ ...probe, cellSize: space.cellSizeAt(probe.point) }));
+  let verdict = verdicts.get(body.multipliers);
+  if (!verdict?.probes.every(({ cellSize }, at) => Math.abs(cellSize / probes[at].cellSize - 1) < 1e-9)) {
+    verdict = { probes, warning: sizeWarning(body, probes) };
+    verdicts.set(body.multipliers, verdict);
+  }
+  return verdict.warning;
 }
 
 /** The thinnest curve or marker, in cells, whose drag the elements still follow. */
@@ -90,64 +141,29 @@ function thinWarning({ state, multipliers, surface }: ImmersedBody): string | un
     : undefined;
 }
 
-/** The width of the cells at a point, in a direction. A gap needs its cells thin only across it. */
-export function widthAlong(
-  space: TaylorHoodSpace,
-  point: readonly number[],
-  direction: readonly number[],
-): number {
-  if (!(space instanceof GridSpace)) return space.cellSizeAt(point);
-  const [{ cell }] = space.locate(point);
-  return Math.hypot(...direction.map((entry, axis) => entry * space.widthAlong(cell, axis)));
+/** The end of every warning about a gap. */
+export const NARROW_GAP = `is less than half a cell from a wall or a body, so the resistance of that gap is not resolved, and loads and motions that depend on it may be wholly wrong. ${REMEDY}`;
+
+export function gapWarnings(space: TaylorHoodSpace, surfaces: readonly PlacedSurface[]): string[] {
+  const crowded = besideNarrowGaps(wholeOf(space), surfaces, NARROWEST_GAP);
+  return crowded.length > 0 ? [`${namesOf(crowded)} ${NARROW_GAP}`] : [];
 }
 
-function facesNarrowGap(
-  space: TaylorHoodSpace,
-  own: PlacedSurface,
-  all: readonly PlacedSurface[],
-  probes: readonly Probe[],
-): boolean {
-  const margin = NARROWEST_GAP * Math.max(...probes.map(({ cellSize }) => cellSize));
-  const near = { min: own.bounds.min.map((x) => x - margin), max: own.bounds.max.map((x) => x + margin) };
-  const neighbours = all.flatMap((other) =>
-    meetingShifts(other.bounds, near, space.periods)
-      .filter((shift) => other !== own || shift.some(Boolean))
-      .map((shift) => ({ other, shift })),
-  );
-  const clear = space.periods.every(
-    (period, axis) =>
-      period > 0 || (near.min[axis] > space.bounds.min[axis] && near.max[axis] < space.bounds.max[axis]),
-  );
-  if (clear && neighbours.length === 0 && space instanceof GridSpace) return false;
-  return probes.some(({ point, normal, cellSize }) => {
-    const across = Math.min(cellSize, widthAlong(space, point, normal));
-    const ahead = point.map((x, axis) => x + NARROWEST_GAP * across * normal[axis]);
-    return (
-      space.locate(ahead).length === 0 ||
-      neighbours.some(({ other, shift }) => other.contains(ahead.map((x, axis) => x + shift[axis])))
-    );
-  });
+/** The subject of one warning about several bodies. */
+export function namesOf(bodies: readonly number[]): string {
+  return `bodies[${bodies[0]}]${bodies.length > 1 ? `, like ${bodies.length - 1} more,` : ''}`;
 }
 
 /** Warnings about bodies, and gaps beside them, that the mesh is too coarse for. */
 export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
-  const surfaces = bodies.map(({ surface }) => surface);
-  const warnings: string[] = [];
-  const crowded: number[] = [];
-  for (const [index, surface] of surfaces.entries()) {
-    const measures = measureFacets(surface.mesh);
-    const probes = probesOf(space, measures);
-    const warning = surface.closed
-      ? sizeWarning(bodies[index], measures, probes)
-      : thinWarning(bodies[index]);
-    if (warning) warnings.push(`bodies[${index}] ${warning}`);
-    if (facesNarrowGap(wholeOf(space), surface, surfaces, probes)) crowded.push(index);
-  }
-  if (crowded.length > 0) {
-    const others = crowded.length > 1 ? `, like ${crowded.length - 1} more,` : '';
-    warnings.push(
-      `bodies[${crowded[0]}]${others} is less than half a cell from a wall or a body, so the resistance of that gap is not resolved. ${REMEDY}`,
-    );
-  }
-  return warnings;
+  return [
+    ...bodies.flatMap((body, index) => {
+      const warning = body.surface.closed ? solidWarning(space, body) : thinWarning(body);
+      return warning ? `bodies[${index}] ${warning}` : [];
+    }),
+    ...gapWarnings(
+      space,
+      bodies.map(({ surface }) => surface),
+    ),
+  ];
 }

@@ -1,5 +1,5 @@
 import { isCut } from '../coupling/immersed-body.js';
-import { widthAlong } from '../coupling/resolution.js';
+import { widthAlong } from '../coupling/narrow-gaps.js';
 import { CellValues } from '../fem/cell-values.js';
 import { anywhere, fillHalo, wholeOf } from '../fem/part.js';
 import { pressureNodesOf } from '../fem/space.js';

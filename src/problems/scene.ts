@@ -63,6 +63,20 @@ function apart(surfaces: readonly PlacedSurface[], periods: readonly number[]): 
   if (overlap) throw new Obstacle('collision', overlap.description, overlap.bodies);
 }
 
+/** The surfaces of immersed bodies in other places and shapes. */
+export function surfacesAt(
+  bodies: readonly ImmersedBody[],
+  placements: readonly (Placement & Pick<BodyLevel, 'solid'>)[],
+): PlacedSurface[] {
+  return bodies.map(({ state, multipliers }, index) => {
+    const { solid } = placements[index];
+    const strained = solid && reshaped(state as FlexibleState, solid.state);
+    return strained
+      ? placeSurface(strained, strained.shape as Mesh)
+      : placeSurface({ ...state, ...placements[index] }, multipliers.surface);
+  });
+}
+
 /** The longest facet of a flexible body before any strain, in fluid cells. They are cheap in 2D. */
 const WETTED_FACET: Record<number, number> = { 2: 0.15, 3: 0.5 };
 
@@ -223,26 +237,15 @@ export class Scene {
   ): void {
     if (bodies.every(({ state }, index) => !state.flexible && samePlacement(state, placements[index])))
       return;
-    const surfaces = bodies.map(({ state, multipliers }, index) => {
-      const { solid } = placements[index];
-      const strained = solid && reshaped(state as FlexibleState, solid.state);
-      return strained
-        ? placeSurface(strained, strained.shape as Mesh)
-        : placeSurface({ ...state, ...placements[index] }, multipliers.surface);
-    });
+    const surfaces = surfacesAt(bodies, placements);
     for (const [index, { name }] of this.bodies.entries())
       within(name, index, () => checkWithin(name, surfaces[index], space));
     apart(surfaces, space.periods);
   }
 
-  /** What the mesh is too coarse for. That is looked at again whenever a body has moved by about a cell. */
+  /** What the mesh is too coarse for. That is looked at again whenever a body has been immersed afresh. */
   warnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
-    const near = (body: ImmersedBody, index: number): boolean =>
-      body.surface.bounds.min.every(
-        (x, axis) =>
-          Math.abs(x - this.warned.bodies[index]?.surface.bounds.min[axis]) < body.multipliers.cellSize,
-      );
-    if (!bodies.every(near))
+    if (bodies.some(({ surface }, index) => surface !== this.warned.bodies[index]?.surface))
       this.warned = {
         bodies,
         warnings: [...resolutionWarnings(space, bodies), ...sparseNodeWarnings(this.plan.method, bodies)],
