@@ -1,9 +1,11 @@
+import { NARROW_GAP } from '../coupling/resolution.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import { FullyImplicitSolver, type SolveReport, type SolverSettings } from '../methods/fully-implicit.js';
-import { InputError } from '../support/errors.js';
+import { ConvergenceError, InputError } from '../support/errors.js';
 import { checkOptions, describePoint } from '../support/validate.js';
 import { checkDistributed, together } from './distribution.js';
 import { Flow } from './flow.js';
+import { flowWarnings } from './flow-warnings.js';
 import { Monitor } from './progress.js';
 import type { TransportOptions } from './scalar-options.js';
 import { checkSteadyScalars, solveSteadyScalars } from './scalar-steady.js';
@@ -51,7 +53,14 @@ export async function solveSteady(
       solver,
       setup,
       monitor.iterations(settings.rtol),
-    );
+    ).catch((error) => {
+      const gap = warnings.find((warning) => warning.endsWith(NARROW_GAP));
+      if (!gap || !(error instanceof ConvergenceError)) throw error;
+      throw new ConvergenceError(
+        `${error.message} A narrow gap is the likely cause: ${gap}`,
+        error.residualHistory,
+      );
+    });
     const report = {
       iterations,
       residual,
@@ -69,6 +78,7 @@ export async function solveSteady(
       );
     }
     const { fields, responses } = solvedFields(setup, balancingForce, { density: options.density });
+    warnings.push(...flowWarnings(fields, options));
     warnings.push(...(await solveSteadyScalars(fields, scalars, settings, monitor)));
     warnings.push(...(problem.space.part?.ranks.warnings() ?? []));
     await monitor.report({ stage: 'done', fraction: 1 });

@@ -7,6 +7,7 @@ import type { BodyResponse } from './body-results.js';
 import type { BodyStep } from './body-step.js';
 import { Flow, fieldsOf } from './flow.js';
 import type { FlowFields } from './flow-fields.js';
+import { runWarnings } from './flow-warnings.js';
 import type { PhaseResult } from './phase-result.js';
 import type { Scene } from './scene.js';
 import type { Plan } from './simulation-options.js';
@@ -78,7 +79,15 @@ export class State extends Flow {
     report: Report,
   ) {
     const [level] = history.levels;
-    super(flow?.fields ?? { mesh: scene.spaceOf(history.grid).mesh }, responses, report, level.bodies);
+    super(
+      flow?.fields ?? { mesh: scene.spaceOf(history.grid).mesh },
+      responses,
+      {
+        ...report,
+        warnings: flow ? runWarnings(scene.plan, flow.fields, history, report.warnings) : report.warnings,
+      },
+      level.bodies,
+    );
     this.time = level.time;
     this.dt = level.dt;
     this.step = step;

@@ -8,6 +8,7 @@ import { heldMotions } from '../solid/elastic/flexible-shape.js';
 import { Obstacle } from '../solid/obstacle.js';
 import { ConvergenceError, InputError } from '../support/errors.js';
 import { Flow } from './flow.js';
+import { flowWarnings } from './flow-warnings.js';
 import { implicitStep, type Step } from './implicit-step.js';
 import { Monitor } from './progress.js';
 import type { TransportOptions } from './scalar-options.js';
@@ -178,7 +179,7 @@ export async function solveSteadyShapes(
         residual: unrest,
         residualHistory: history,
         seconds: monitor.seconds,
-        warnings: [...warnings, ...ofScalars],
+        warnings: [...warnings, ...flowWarnings(solved.flow.fields, options), ...ofScalars],
       };
       return new Flow(solved.flow.fields, solved.responses, report, relaxation.history.levels[0].bodies);
     }

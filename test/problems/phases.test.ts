@@ -169,7 +169,9 @@ test('step control takes long steps in still water, and a side that drains it br
     ['ymax', 0],
   ])
     expect(
-      (await lastOf(tank({ boundary: { [side]: 'outflow' }, until: 0.05 }))).report.warnings,
+      (await lastOf(tank({ boundary: { [side]: 'outflow' }, until: 0.05 }))).report.warnings.filter(
+        (warning) => !/boundary layer/.test(warning),
+      ),
     ).toHaveLength(count);
 });
 
