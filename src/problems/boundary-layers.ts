@@ -160,7 +160,8 @@ export function layerThicknesses(
     ]);
     const change =
       earlier &&
-      (Math.abs(1 - greatestAcross(normal, earlier[at].slice(1)) / speed) - LEAST_CHANGE) / before.dt;
+      Math.min(1, Math.abs(1 - greatestAcross(normal, earlier[at].slice(1)) / speed) - LEAST_CHANGE) /
+        before.dt;
     const strain = Math.abs(inner(second, normal)) / (2 * step);
     const rate = Math.max(1 / age, speed / length, strain, change || 0);
     const mu = viscosity.at(point, 0);

@@ -1,8 +1,11 @@
 import type { ImmersedBody } from '../coupling/immersed-body.js';
 import { gapWarnings, NARROW_GAP, namesOf } from '../coupling/resolution.js';
-import { type FieldName, greatest } from '../fem/part.js';
+import { type FieldName, greatest, wholeOf } from '../fem/part.js';
+import type { TaylorHoodSpace } from '../fem/space.js';
 import { markNodes } from '../fluid/fluid-region.js';
+import { diameterOf } from '../geometry/facets.js';
 import type { Vector } from '../geometry/vectors.js';
+import { largestOf } from '../linalg/vector.js';
 import { AXIS_NAMES } from '../mesh/grid.js';
 import { isForcing } from '../methods/method.js';
 import { samePlacement } from '../solid/body-dynamics.js';
@@ -51,6 +54,13 @@ function spreadOf(fields: FlowFields, name: FieldName): { range: number; size: n
   return { range, size };
 }
 
+/** The longest side of a cell of a grid. For any other mesh, a bound on it. */
+function largestCell(space: TaylorHoodSpace): number {
+  const { mesh, bounds } = wholeOf(space);
+  if (mesh.kind !== 'grid') return diameterOf(bounds);
+  return Math.max(...mesh.axes.map((planes) => largestOf(planes.subarray(1).map((x, at) => x - planes[at]))));
+}
+
 /** About leaks and boundary layers. All the ranks must ask together. */
 export function flowWarnings(fields: FlowFields, setting: Setting): string[] {
   const {
@@ -61,7 +71,7 @@ export function flowWarnings(fields: FlowFields, setting: Setting): string[] {
     densityAt = () => density,
     noise = () => 0,
   } = setting;
-  const { bodies } = fields;
+  const { space, bodies, viscosity } = fields;
   const barriers = [...bodies.keys()].filter(
     (body) => mayLeak(bodies[body]) && !setting.porous?.(bodies[body]),
   );
@@ -76,9 +86,9 @@ export function flowWarnings(fields: FlowFields, setting: Setting): string[] {
 
   // The speed that the stresses would cause in a cell if nothing balanced them. Beside it, a fluid at rest has small currents.
   const driven = (size: number, mu: number): number => (stress * size) / (mu + density * speed * size);
-  // A jump in pressure drives a leak of about a hundredth of that.
+  // A jump in pressure drives a leak of about a hundredth of that. A tenth as much is as good as sealed.
   const stillLeak = (size: number, mu: number): number =>
-    rounding + noise(size, mu) + 1e-4 * driven(size, mu);
+    rounding + noise(size, mu) + 1e-3 * driven(size, mu);
   const leaking = barriers.filter((body) => leakShare(fields, body, stillLeak) > NOTABLE_LEAK);
   if (leaking.length > 0)
     warnings.push(
@@ -86,6 +96,11 @@ export function flowWarnings(fields: FlowFields, setting: Setting): string[] {
         "That falls only in proportion to the cell size. Use smaller cells around it, or a solid three cells thick with the default method and the 'sharp' coupling.",
     );
   if (density === 0) return warnings;
+
+  // Most flows are too viscous to have a thin layer anywhere, which is quicker to see.
+  const widest = largestCell(space);
+  const rate = Math.max(1 / (before?.dt ?? age), (space.dim * speed) / widest);
+  if (Math.sqrt((viscosity.constant ?? 0) / (density * rate)) >= THINNEST_LAYER * widest) return warnings;
 
   const stillSpeed = (size: number, mu: number): number =>
     NOTABLE_SLIP * speed + rounding + 10 * noise(size, mu) + 1e-6 * driven(size, mu);
