@@ -15,20 +15,30 @@ export function solidLoad(
   const { dim } = space;
   const modes = linearModeCount(dim);
   const values = new CellValues(space, space.element.rule(CUT_POINTS));
-  const loads = new Float64Array(modes);
+  // The modes are affine, so ∫ f and ∫ f r give them all. Row k < dim holds ∫ f r_k, and the last row ∫ f.
+  const moments = new Float64Array((dim + 1) * dim);
   for (const [index, cell] of solid.cells.entries()) {
     if (!ownsCell(space, cell)) continue;
-    const { weights, count } = values.moveTo(cell);
+    const { weights, count } = values.placeIn(cell);
     if (index < solid.cutCount) weights.set(solid.weights.subarray(index * count, (index + 1) * count));
     for (let point = 0; point < count; point++) {
-      const offset = values
-        .pointAt(point)
-        .map((x, axis) => x + solid.shifts[dim * index + axis] - pose.position[axis]);
       const density = force(values.pointAt(point));
-      for (let mode = 0; mode < modes; mode++) {
+      for (let k = 0; k <= dim; k++) {
+        const arm =
+          k < dim ? values.points[dim * point + k] + solid.shifts[dim * index + k] - pose.position[k] : 1;
         for (let axis = 0; axis < dim; axis++)
-          loads[mode] += weights[point] * density[axis] * linearMode(dim, mode, axis, offset);
+          moments[dim * k + axis] += weights[point] * arm * density[axis];
       }
+    }
+  }
+  const origin = pose.position.map(() => 0);
+  const loads = new Float64Array(modes);
+  for (let mode = 0; mode < modes; mode++) {
+    for (let axis = 0; axis < dim; axis++) {
+      const constant = linearMode(dim, mode, axis, origin);
+      loads[mode] += constant * moments[dim * dim + axis];
+      for (let k = 0; k < dim; k++)
+        loads[mode] += (linearMode(dim, mode, axis, origin.with(k, 1)) - constant) * moments[dim * k + axis];
     }
   }
   return totals(space, loads);
