@@ -1,5 +1,6 @@
 import type { AxisMatrices } from '../src/fem/axis-matrices.js';
-import { generalisedEigenpairs } from '../src/linalg/eigen.js';
+import type { Sliced } from '../src/linalg/deferred.js';
+import { slicedEigenpairs } from '../src/linalg/eigen.js';
 import type { Csr } from '../src/linalg/sparse.js';
 import { diagonalMatrix, sparseSum } from '../src/linalg/sparse-algebra.js';
 
@@ -57,13 +58,13 @@ function denseBlock(
  * All the eigenfunctions. On a `folded` axis the even ones are given by the first half of the nodes and the odd ones
  * by the second, as the `fold` kernel leaves a field; applying them then takes half the work.
  */
-export function axisModes(
+export function* axisModes(
   matrices: AxisMatrices,
   axis: number,
   degree: number,
   { fixedEnds, springs = [0, 0] }: AxisEnds,
   folded: boolean,
-): ModeFamily[] {
+): Sliced<ModeFamily[]> {
   const [interior, mass] = [true, false].map((differentiated) =>
     matrices.along(axis, { degree, differentiated }, { degree, differentiated }),
   );
@@ -78,13 +79,14 @@ export function axisModes(
         [middle, nodes, -1],
       ]
     : [[0, nodes, 0]];
-  return families.map(([first, last, sign]) => {
+  const found: ModeFamily[] = [];
+  for (const [first, last, sign] of families) {
     const [start, end] = [
       Math.max(first, Number(fixedEnds[0])),
       Math.min(last, nodes - Number(fixedEnds[1])),
     ];
     const [size, count] = [end - start, last - first];
-    const pairs = generalisedEigenpairs(
+    const pairs = yield* slicedEigenpairs(
       denseBlock(stiffness, start, end, sign),
       denseBlock(mass, start, end, sign),
       size,
@@ -94,6 +96,7 @@ export function axisModes(
     const vectors = new Float64Array(size * count);
     for (let mode = 0; mode < size; mode++)
       vectors.set(trimmed.subarray(mode * size, (mode + 1) * size), mode * count + start - first);
-    return { first, count, values: pairs.values, vectors };
-  });
+    found.push({ first, count, values: pairs.values, vectors });
+  }
+  return found;
 }

@@ -3,6 +3,7 @@ import { nodesAlongAxes } from '../src/fem/grid-space.js';
 import { product } from '../src/geometry/vectors.js';
 import type { Workspace } from '../src/kernels/arena.js';
 import { type Job, scratchByThread, share } from '../src/kernels/threads.js';
+import { defer, finish, type Sliced } from '../src/linalg/deferred.js';
 import { transposed } from '../src/linalg/dense.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import { type Precision, storeIn } from '../src/linalg/precision.js';
@@ -24,6 +25,9 @@ interface SeparableOperator {
 
 /** An axis of no more cells than this gains nothing by folding. */
 const LEAST_FOLDED = 4;
+
+/** The eigenvectors of an axis with more nodes than this take long enough to be found in slices. */
+const MOST_NODES_AT_ONCE = 400;
 
 /** A matrix that takes the rows of a field from `from` on to those of another from `to` on. */
 interface Transform {
@@ -77,9 +81,21 @@ function axisTransforms(
  */
 export function fastDiagonalisation(
   workspace: Workspace,
-  { grid, degree, coefficient, mass = 0, blocks }: SeparableOperator,
+  operator: SeparableOperator,
   precision: Precision,
 ): LinearOperator {
+  const counts = nodesAlongAxes(operator.grid, operator.degree);
+  const work = slicedInverse(workspace, operator, precision);
+  if (Math.max(...counts) <= MOST_NODES_AT_ONCE) return finish(work);
+  const inverse = defer(workspace, work);
+  return { size: operator.blocks.length * product(counts), apply: (x, y) => inverse().apply(x, y) };
+}
+
+function* slicedInverse(
+  workspace: Workspace,
+  { grid, degree, coefficient, mass = 0, blocks }: SeparableOperator,
+  precision: Precision,
+): Sliced<LinearOperator> {
   const single = precision === 'single';
   const bytes = single ? 4 : 8;
   const store = (source: number | Float64Array): number => storeIn(workspace, precision, source);
@@ -92,20 +108,22 @@ export function fastDiagonalisation(
     axes: grid.axes.map((planes) => planes.map((x) => (x - planes[0]) / length)),
   });
   const known = new Map<string, AxisTransforms>();
-  const components = blocks.map((block) =>
-    grid.axes.map((planes, axis) => {
+  const components = blocks.map((): (AxisTransforms & { count: number; valuesAt: number })[] => []);
+  for (const [component, block] of blocks.entries()) {
+    for (const [axis, planes] of grid.axes.entries()) {
       const { weight, fixedEnds, springs } = block[axis];
       const ends = { fixedEnds, springs: springs?.map((spring) => spring * length) };
       // Along x the nodes lie side by side, and cannot be folded in whole vectors.
       const folded =
         axis > 0 && planes.length > LEAST_FOLDED && !grid.periodic[axis] && isSymmetric(planes, ends);
       const key = `${grid.periodic[axis]} ${folded} ${fixedEnds} ${springs} ${planes}`;
-      const modes = known.get(key) ?? axisTransforms(axisModes(matrices, axis, degree, ends, folded), store);
+      const modes =
+        known.get(key) ?? axisTransforms(yield* axisModes(matrices, axis, degree, ends, folded), store);
       known.set(key, modes);
       const values = modes.values.map((value) => weight * value);
-      return { ...modes, values, count: values.length, valuesAt: store(values) };
-    }),
-  );
+      components[component].push({ ...modes, values, count: values.length, valuesAt: store(values) });
+    }
+  }
   const counts = nodesAlongAxes(grid, degree);
   const nodeCount = product(counts);
   const plane = counts[0] * counts[1];

@@ -1,3 +1,5 @@
+import type { Workspace } from '../kernels/arena.js';
+import { deferredWork } from '../linalg/deferred.js';
 import type { Ranks } from '../linalg/ranks.js';
 import { AbortError } from '../support/errors.js';
 import { invalid } from '../support/validate.js';
@@ -71,6 +73,12 @@ export class Monitor {
     }
     const aborted = this.ranks ? votes[0] > 0 : signal?.aborted;
     if (aborted && progress.stage !== 'done') throw new AbortError(signal?.reason);
+  }
+
+  /** Marks a pause in the set-up, and does the work that has been put off for a workspace with pauses between its slices. */
+  async setUp(workspace: Workspace): Promise<void> {
+    await this.report({ stage: 'setup', fraction: 0 });
+    for (const _slice of deferredWork(workspace)) await this.report({ stage: 'setup', fraction: 0 });
   }
 
   /** A callback for the iterations of solve number `index` of `count`. Digits gained count as work done. */

@@ -12,7 +12,10 @@ function setEntry(vector: usize, index: usize, value: f64): void {
   store<f64>(vector + (index << 3), value);
 }
 
-/** Householder reduction Q A Qᵀ = T. Destroys A, and turns the zeros in `basis` into Q. `work` holds one row. */
+/**
+ * Householder reduction Q A Qᵀ = T. Destroys A, and turns the zeros in `basis` into Q. `work` holds one row.
+ * It takes 2 `size` steps, of which this does those from `start` to `end`.
+ */
 export function tridiagonalise(
   size: usize,
   matrix: usize,
@@ -20,10 +23,13 @@ export function tridiagonalise(
   diagonal: usize,
   offDiagonal: usize,
   work: usize,
+  start: usize,
+  end: usize,
 ): void {
   const stride = size << 3;
   // Row k keeps its unit reflector in its first k entries.
-  for (let k = size - 1; k > 0; k--) {
+  for (let step = start; step < min(end, size - 1); step++) {
+    const k = size - 1 - step;
     const reflector = matrix + k * stride;
     setEntry(diagonal, k, entry(reflector, k));
     const length = sqrt(dot(k, reflector, reflector));
@@ -41,7 +47,8 @@ export function tridiagonalise(
     }
   }
   setEntry(diagonal, 0, entry(matrix, 0));
-  for (let k: usize = 0; k < size; k++) {
+  for (let step = max(start, size); step < min(end, 2 * size); step++) {
+    const k = step - size;
     const reflector = matrix + k * stride;
     setEntry(basis + k * stride, k, 1);
     for (let row = basis; row < basis + k * stride; row += stride)
@@ -90,9 +97,20 @@ function chaseBulge(size: usize, diagonal: usize, offDiagonal: usize, basis: usi
   }
 }
 
-/** Leaves the eigenvalues of a tridiagonal matrix on its diagonal. Its rotations are also applied to the rows of `basis`. */
-export function diagonalise(size: usize, diagonal: usize, offDiagonal: usize, basis: usize): void {
-  for (let last = size - 1; last > 0; last--) {
+/**
+ * Leaves the eigenvalues of a tridiagonal matrix on its diagonal. Its rotations are also applied to the rows of `basis`.
+ * It takes a step for each eigenvalue, from the last, and this does those from `start` to `end`.
+ */
+export function diagonalise(
+  size: usize,
+  diagonal: usize,
+  offDiagonal: usize,
+  basis: usize,
+  start: usize,
+  end: usize,
+): void {
+  for (let step = start; step < min(end, size - 1); step++) {
+    const last = size - 1 - step;
     while (!negligible(diagonal, offDiagonal, last - 1)) chaseBulge(size, diagonal, offDiagonal, basis, last);
   }
 }
