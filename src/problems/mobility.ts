@@ -4,7 +4,7 @@ import { ml } from '../linalg/ml.js';
 import { checkOptions } from '../support/validate.js';
 import { together } from './distribution.js';
 import { type MobilityOptions, type MobilityReport, REFINEMENT_OPTIONS, Refinement } from './refinement.js';
-import { lockedBody, unitResponses } from './unit-responses.js';
+import { unitResponses } from './unit-responses.js';
 
 /** Rows and columns run over the bodies; for each, translations and then rotations about its `position`. */
 export interface MobilityResult {
@@ -20,19 +20,20 @@ export interface MobilityResult {
 
 /** The inverse of a matrix with a positive diagonal, scaled first so that the units of its rows do not matter. */
 function scaledInverse(matrix: Matrix): Matrix {
-  if (!matrix.diag().every((entry) => entry > 0)) throw lockedBody();
   const scales = matrix.diag().map((entry) => 1 / Math.sqrt(entry));
   const rescale = (square: Matrix): Matrix => square.mulRowVector(scales).mulColumnVector(scales);
   return rescale(ml.inverse(rescale(matrix.clone())));
 }
 
-/** The largest |ΔA_ij| / √(A_ii A_jj), over both the mobility and the resistance. */
+/** The largest |ΔA_ij| / √(A_ii A_jj), over both the mobility and the resistance. Infinite if one has no positive diagonal. */
 export function mobilityDistance(coarse: Matrix, fine: Matrix): number {
   const scaled = (first: Matrix, second: Matrix): number => {
+    if (![...first.diag(), ...second.diag()].every((entry) => entry > 0)) return Infinity;
     const scales = second.diag().map(Math.sqrt);
     return ml.Matrix.sub(first, second).divRowVector(scales).divColumnVector(scales).abs().max();
   };
-  return Math.max(scaled(coarse, fine), scaled(scaledInverse(coarse), scaledInverse(fine)));
+  const direct = scaled(coarse, fine);
+  return direct === Infinity ? direct : Math.max(direct, scaled(scaledInverse(coarse), scaledInverse(fine)));
 }
 
 /**
@@ -48,7 +49,7 @@ async function refinedMobility(options: MobilityOptions): Promise<MobilityResult
   const refinement = new Refinement(options, { reflected: true, squaredError: true });
   const { states, dim } = refinement.statement;
   const { values, errorEstimate, report } = await refinement.run({
-    solve: (space) => unitResponses(refinement, space),
+    solve: (attempt) => unitResponses(refinement, attempt),
     distance: mobilityDistance,
     keptVectors: states.length * rigidModeCount(dim),
   });

@@ -5,13 +5,16 @@ import { rigidModeCount } from '../geometry/pose.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import { ml } from '../linalg/ml.js';
-import { FullyImplicitSolver } from '../methods/fully-implicit.js';
+import { FullyImplicitSolver, type SolveReport } from '../methods/fully-implicit.js';
 import type { RigidState } from '../solid/rigid-body.js';
-import { checkOptions, checkVector } from '../support/validate.js';
+import { InputError } from '../support/errors.js';
+import { checkOptions, checkVector, isList } from '../support/validate.js';
 import { bodyResponses } from './body-results.js';
 import { together } from './distribution.js';
 import { wallReflection } from './far-walls.js';
 import { type MobilityOptions, type MobilityReport, REFINEMENT_OPTIONS, Refinement } from './refinement.js';
+import { resumeSolve } from './solver-error.js';
+import type { Statement } from './stokes-problem.js';
 import { setUpStokes } from './stokes-setup.js';
 
 /**
@@ -53,6 +56,47 @@ function velocityScales(state: RigidState, dim: number, viscosity: number): numb
   ];
 }
 
+/** The loads or the motions of a product: the given vector, or else what the bodies carry. Warns of what they carry in vain. */
+function operand(
+  { states, dim }: Statement,
+  given: 'loads' | 'motions',
+  vector: unknown,
+): { entries: number[]; warnings: string[] } {
+  const modes = rigidModeCount(dim);
+  const carried = {
+    loads: states.flatMap(({ load }) => load),
+    motions: states.flatMap(({ prescribed }) => prescribed),
+  };
+  const list =
+    vector instanceof ml.Matrix && vector.isVector()
+      ? vector.to1DArray()
+      : (vector ?? carried[given].map((entry) => entry ?? 0));
+  const name = `${given} (${modes} for each body)`;
+  if (isList(list) && list.length !== modes * states.length) {
+    const parts = given === 'loads' ? ['force', 'torque'] : ['velocity', 'angular velocity'];
+    throw new InputError(
+      'invalid-value',
+      `${name} must have ${modes * states.length} entries, but has ${list.length}. ` +
+        `For each body in turn, give ${dim} for its ${parts[0]} and then ${modes - dim} for its ${parts[1]}.`,
+    );
+  }
+  const entries = checkVector(name, list, modes * states.length);
+  const warnings = (['loads', 'motions'] as const).flatMap((kind) => {
+    const unused = carried[kind].findIndex(
+      (entry, at) =>
+        entry !== (kind === 'loads' ? 0 : undefined) && !(kind === given && entry === entries[at]),
+    );
+    if (unused < 0) return [];
+    const option = { loads: 'force or torque', motions: 'velocity or angularVelocity' }[kind];
+    const reason =
+      kind === given
+        ? `${given} takes its place.`
+        : `this product finds the ${kind} of all the bodies. To prescribe some and free others, use solveStokes.`;
+    return `The ${option} of bodies[${Math.floor(unused / modes)}] is ignored, since ${reason}`;
+  });
+  return { entries, warnings };
+}
+
 async function product(
   options: ProductOptions,
   given: 'loads' | 'motions',
@@ -60,16 +104,10 @@ async function product(
 ): Promise<ProductResult> {
   // The velocity that the far walls take away can be added to a motion, but not to a load.
   const refinement = new Refinement(options, { reflected: given === 'loads', squaredError: false });
-  const { statement, settings, monitor } = refinement;
+  const { statement, monitor } = refinement;
   const { dim, viscosity } = statement;
   const modes = rigidModeCount(dim);
-  const entries = checkVector(
-    `${given} (${modes} for each body)`,
-    vector instanceof ml.Matrix && vector.isVector()
-      ? vector.to1DArray()
-      : (vector ?? Array(modes * statement.states.length).fill(0)),
-    modes * statement.states.length,
-  );
+  const { entries, warnings: ignored } = operand(statement, given, vector);
   const states = statement.states.map((state, body): RigidState => {
     const own = entries.slice(body * modes, (body + 1) * modes);
     return given === 'loads'
@@ -100,7 +138,7 @@ async function product(
           (part) => part(ml.Matrix.sub(coarse, fine)) / (Math.max(part(fine), driving) || 1),
         ),
       ),
-    solve: (space) =>
+    solve: ({ space, settings, converge }) =>
       withWorkspaceAsync(async (workspace) => {
         const setup = await setUpStokes(
           workspace,
@@ -115,19 +153,29 @@ async function product(
             driving,
             magnitude / measureFacets(system.problem.bodies[body].surface.mesh).area,
           );
+        await monitor.setUp(workspace);
         const solver = new FullyImplicitSolver(workspace, system, settings);
-        const solve = await solver.solve(load, solution, monitor.iterations(settings.rtol));
-        const residual = workspace.float64(system.size);
-        solver.residual(load, solution, residual);
-        const carried = refinement.reflected ? wallReflection(system)(residual) : [];
-        const rows = bodyResponses(setup, solve.balancingForce).map(
-          ({ motion, load: exerted, stresslet }, body) => [
-            ...motion.map((rate, mode) => rate + (carried[mode] ?? 0) - carriedBy[body][mode]),
-            ...(given === 'loads' ? states[body].load : exerted.map((entry) => -entry)),
-            ...stresslet.flat(),
-          ],
-        );
-        return { values: new ml.Matrix(rows), unknowns: system.unknownCount, solves: [solve], warnings };
+        await monitor.setUp(workspace);
+        const [unbalanced, residual] = [workspace.float64(load), workspace.float64(system.size)];
+        const reflection = refinement.reflected ? wallReflection(system) : undefined;
+        const solves: SolveReport[] = [];
+        const found = await converge(async (rtol, stage) => {
+          load.set(unbalanced);
+          const onIteration = monitor.iterations(settings.rtol, stage, 2);
+          solves[0] = await resumeSolve(solver, setup, solves[0], rtol, onIteration);
+          solver.residual(load, solution, residual);
+          const carried = reflection?.(residual) ?? [];
+          return new ml.Matrix(
+            bodyResponses(setup, solves[0].balancingForce).map(
+              ({ motion, load: exerted, stresslet }, body) => [
+                ...motion.map((rate, mode) => rate + (carried[mode] ?? 0) - carriedBy[body][mode]),
+                ...(given === 'loads' ? states[body].load : exerted.map((entry) => -entry)),
+                ...stresslet.flat(),
+              ],
+            ),
+          );
+        });
+        return { ...found, unknowns: system.unknownCount, solves, warnings };
       }),
   });
   const rows = values.to2DArray();
@@ -141,14 +189,14 @@ async function product(
       Array.from({ length: dim }, (_, i) => row.slice(2 * modes + i * dim, 2 * modes + (i + 1) * dim)),
     ),
     errorEstimate,
-    report,
+    report: { ...report, warnings: [...ignored, ...report.warnings] },
   };
 }
 
 /** The motions of free bodies under the given loads, in one solve on each mesh. Their slip and any ambient flow count. */
 export async function mobilityProduct(
   options: ProductOptions & {
-    /** For each body, the force on it and then the torque about its `position`. Default: zeros. */
+    /** For each body, the force on it and then the torque about its `position`. Default: its own `force` and `torque`. */
     loads?: ArrayLike<number> | Matrix;
   },
 ): Promise<ProductResult> {
@@ -159,7 +207,7 @@ export async function mobilityProduct(
 /** The loads that keep up the given motions, in one solve on each mesh. The bodies' slip and any ambient flow count. */
 export async function resistanceProduct(
   options: ProductOptions & {
-    /** For each body, its velocity and then its angular velocity, in radians per time. Default: zeros. */
+    /** For each body, its velocity and then its angular velocity, in radians per time. Default: its own, or zeros. */
     motions?: ArrayLike<number> | Matrix;
   },
 ): Promise<ProductResult> {

@@ -1,4 +1,5 @@
 import { boundsOf, diameterOf, leverArm, measureFacets } from '../geometry/facets.js';
+import { cornersOf } from '../geometry/nearest-points.js';
 import { dimensionOf, type Shape } from '../geometry/shapes.js';
 import { splitFacets } from '../geometry/split-facets.js';
 import { tessellate } from '../geometry/tessellate.js';
@@ -136,18 +137,38 @@ export function lengthScale({ shape, closed, radius }: BodyGeometry, facets: Mes
 
 /** Facets that meet at a larger angle than this make an edge. A fine tolerance feels blunter ones, as their angle squared. */
 const EDGE_ANGLE = Math.PI / 9;
+const LEAST_TURN = 0.01;
 
-/** Whether the elements meet a singularity at a body: an edge, or the kink that a coupling of first order leaves. */
-export function isRough({ shape, coupling }: BodyGeometry, dim: number, tolerance: number): boolean {
-  if (coupling !== 'sharp' || shape.kind === 'cuboid') return true;
-  if (shape.kind !== 'mesh') return false;
+/**
+ * The least radius of curvature of a body. Cells much larger than it meet a singularity. It is zero at an edge, and for
+ * the couplings of first order, which leave a kink.
+ */
+export function sharpestRadius({ shape, coupling }: BodyGeometry, dim: number, tolerance: number): number {
+  if (coupling !== 'sharp' || shape.kind === 'cuboid' || shape.kind === 'markers') return 0;
+  if (shape.kind === 'capsule') return shape.radius;
+  if (shape.kind === 'ellipsoid') {
+    // That of the rim of an oblate one. The tip of a prolate one is a point, and holds little of the energy.
+    const [least, next] = shape.semiAxes.toSorted((first, second) => first - second);
+    return least ** 2 / next;
+  }
   const facets = tessellate(shape, dim, Infinity);
-  const angle = isFaceted(shape) ? Math.min(EDGE_ANGLE, 3 * Math.sqrt(tolerance)) : EDGE_ANGLE;
+  const edgeAngle = isFaceted(shape) ? Math.min(EDGE_ANGLE, 3 * Math.sqrt(tolerance)) : EDGE_ANGLE;
   const { normals, areas } = measureFacets(facets);
-  return twinSides(facets).some((twin, side) => {
+  const { cells, coordinates } = facets;
+  const longestSides = areas.map((_, facet) =>
+    dim === 2
+      ? 2
+      : diameterOf(boundsOf(Float64Array.from(cornersOf(cells, coordinates, facet, [0, 0, 0])), 3)),
+  );
+  return twinSides(facets).reduce((least, twin, side) => {
     const [own, other] = [side, twin].map((entry) => Math.floor(entry / dim));
+    if (!(areas[own] > 0 && areas[other] > 0)) return least;
     let cosine = 0;
     for (let axis = 0; axis < dim; axis++) cosine += normals[dim * own + axis] * normals[dim * other + axis];
-    return areas[own] > 0 && areas[other] > 0 && cosine < Math.cos(angle);
-  });
+    const angle = Math.acos(Math.max(-1, Math.min(1, cosine)));
+    if (angle > edgeAngle) return 0;
+    // The normal turns by that angle over the mean width of the two facets. Between slivers, a slight turn is noise.
+    const width = areas[own] / longestSides[own] + areas[other] / longestSides[other];
+    return angle > LEAST_TURN ? Math.min(least, width / angle) : least;
+  }, Infinity);
 }

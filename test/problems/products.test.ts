@@ -98,7 +98,32 @@ test('the far walls of an unbounded fluid do not slow a loaded sphere', async ()
   expect(Math.abs(motions[1] - 1)).toBeLessThan(5e-3);
 });
 
+test('without a vector, a product takes what the bodies carry, and it warns of what it cannot use', async () => {
+  const problem = { domain: box({ min: [-4, -3], max: [4, 3] }), viscosity: 2, cellSize: 0.4 };
+  const bare = bodies.map(({ shape, position, orientation }) => rigidBody({ shape, position, orientation }));
+  const [pushed, towed] = [
+    await mobilityProduct({ ...problem, bodies }),
+    await resistanceProduct({ ...problem, bodies }),
+  ];
+  const expected = await mobilityProduct({ ...problem, bodies: bare, loads: [0, 0, 0, 0, 0, 3] });
+  expect(pushed.motions).toEqual(expected.motions);
+  expect(towed.loads).toEqual(
+    (await resistanceProduct({ ...problem, bodies: bare, motions: [9, 9, 0, 0, 0, 0] })).loads,
+  );
+  const ignored = ({ report }) => report.warnings.filter((warning) => warning.includes('ignored'));
+  expect(ignored(expected)).toEqual([]);
+  expect(ignored(pushed)).toEqual([expect.stringMatching(/velocity .* of bodies\[0\] is ignored/)]);
+  expect(ignored(towed)).toEqual([expect.stringMatching(/torque of bodies\[1\] is ignored/)]);
+  expect(ignored(await mobilityProduct({ ...problem, bodies, loads: vector }))[0]).toMatch(
+    /loads takes its place/,
+  );
+});
+
 test.each([
+  [
+    /but has 4. For each body in turn, give 2 for its force and then 1 for its torque/,
+    { loads: [1, 0, 0, 1] },
+  ],
   [/loads \(3 for each body\) must have 6 /, { loads: [1, 2, 3] }],
   [/loads.*finite/, { loads: vector.with(2, Number.NaN) }],
   [/motions/, { motions: vector }],
