@@ -27,8 +27,9 @@ export class GradientJumps {
   /** For each facet of the reference cell, the nodes that serve as its points, and the values there. */
   private readonly locals: number[][];
   private readonly facets: FacetValues[];
-  /** For each side of each cell, one more than its first row. */
+  /** For each side of each cell, one more than its first row, and which side of the neighbour it is. */
   private readonly firstRows: Int32Array;
+  private readonly opposites: Uint8Array;
   private readonly starts = new GrowingArray(Int32Array);
   private readonly columns = new GrowingArray(Int32Array);
   private readonly values = new GrowingArray(Float64Array);
@@ -54,6 +55,7 @@ export class GradientJumps {
       });
     });
     this.firstRows = new Int32Array(space.cellCount * element.facets.length);
+    this.opposites = new Uint8Array(this.firstRows.length);
     this.starts.push(0);
   }
 
@@ -74,18 +76,20 @@ export class GradientJumps {
     const isFast = (cell: number): boolean =>
       density * (shares?.[cell] ?? 1) * flow.crossings[cell] * longest[cell] ** 2 > LEAST_PECLET * mean(cell);
     const [rows, roots]: number[][] = [[], []];
+    const rateAcross = (cell: number, facet: number): number =>
+      normals[facet].reduce((sum, entry, k) => sum + entry * flow.rates[space.dim * cell + k], 0);
     const addFace = (cell: number, facet: number, other: number): void => {
       const first = this.firstRowOf(cell, facet, other);
-      const crossing = Math.abs(
-        normals[facet].reduce((sum, entry, k) => sum + entry * flow.rates[space.dim * cell + k], 0),
-      );
+      // Both cells count alike, so that their order does not matter.
+      const opposite = this.opposites[cell * normals.length + facet];
+      const crossing = Math.abs(rateAcross(cell, facet) - rateAcross(other, opposite)) / 2;
       const heavier = shares ? density * Math.max(shares[cell], shares[other]) : density;
       this.locals[facet].forEach((_, point) => {
         const [area, width] = [
           this.sizes.data[2 * (first + point)],
           this.sizes.data[2 * (first + point) + 1],
         ];
-        const excess = heavier * crossing * width * width - LEAST_PECLET * mean(cell);
+        const excess = heavier * crossing * width * width - (LEAST_PECLET * (mean(cell) + mean(other))) / 2;
         if (!(excess > 0)) return;
         rows.push(first + point);
         roots.push(Math.sqrt(PENALTY * excess * width * area));
@@ -134,6 +138,7 @@ export class GradientJumps {
       (_, own) =>
         space.neighbour(other, own) === cell && nodesOn(other, own).every((node) => near.includes(node)),
     );
+    this.opposites[side] = opposite;
     const far = nodesOn(other, opposite);
     const sides = [this.slopesOf(cell, facet), this.slopesOf(other, opposite)];
     this.firstRows[side] = this.starts.length;
