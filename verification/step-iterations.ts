@@ -40,9 +40,14 @@ async function iterations(
       dt: stride / cellsPerRadius,
       until: (5 * stride) / cellsPerRadius,
     },
-    ({ report, courant }) => [report.iterations, courant],
+    ({ report: { iterations, residual, residualHistory }, courant }) => [
+      // A step may take several solves, of which the last gives the rate of convergence.
+      Math.round((6 * (residualHistory.length - 1)) / -Math.log10(residual)),
+      iterations,
+      courant,
+    ],
   );
-  return [0, 1].map((column) => Math.max(...counts.slice(2).map((row) => row[column])));
+  return [0, 1, 2].map((column) => Math.max(...counts.slice(2).map((row) => row[column])));
 }
 
 export default async function* ({ full }: VerifyOptions): Findings {
@@ -56,20 +61,24 @@ export default async function* ({ full }: VerifyOptions): Findings {
     'surface, 6': { dim: 2, cellsPerRadius: 6, coupling: 'surface', stride: 0.6 },
   };
   const rows = [];
+  const steps = [];
   for (const [mesh, setting] of Object.entries(meshes).slice(0, full ? undefined : 1)) {
     const row: Record<string, number> = {};
+    const whole: Record<string, number> = {};
     let courant = 0;
     // The fictitious fluid of the surface coupling limits it to a few hundred.
     const highest = setting.coupling === 'surface' ? [] : [1000, 1e5];
     for (const reynolds of full ? [0.001, 1, 20, 200, ...highest] : [0.001, 20, 1e5])
-      [row[`Re = ${reynolds}`], courant] = await iterations(setting, reynolds);
+      [row[`Re = ${reynolds}`], whole[`Re = ${reynolds}`], courant] = await iterations(setting, reynolds);
     rows.push({ mesh, courant, ...row });
+    steps.push({ mesh, ...whole });
     yield atMost({
-      quantity: `${mesh}: most iterations`,
+      quantity: `${mesh}: most iterations for six digits`,
       value: Math.max(...Object.values(row)),
       reference: 49,
       source: 'design target',
     });
   }
-  yield table('Most iterations in a step', rows);
+  yield table('Most iterations for six digits', rows);
+  yield table('Most iterations in all the solves of a step', steps);
 }

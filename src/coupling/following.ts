@@ -165,8 +165,11 @@ export function pathsAround(
   return { cells, nodes };
 }
 
-/** The share of its past that the ghost mass forgets in a step in which the paths go so far. */
-export function forgottenShare(bodies: readonly ImmersedBody[], travel: number): number {
+/**
+ * The share of its past that the ghost mass forgets in a step, for paths of the given speed. With the leading weight
+ * `rate` of the step's difference, it makes a friction that is the same however short the step is.
+ */
+export function forgottenShare(bodies: readonly ImmersedBody[], speed: number, rate: number): number {
   const cellSize = Math.min(...bodies.map(({ multipliers }) => multipliers.cellSize));
-  return Math.min(1, travel / (DAMPING_TRAVEL * cellSize));
+  return Math.min(1, speed / (DAMPING_TRAVEL * cellSize * rate));
 }

@@ -1,5 +1,6 @@
 import type { Bounds } from '../geometry/facets.js';
 import type { Ranks, Sharing } from '../linalg/ranks.js';
+import { sumOf } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
 import { indicesOf, range } from '../support/index-lists.js';
 import { fingerprint } from '../support/plain-data.js';
@@ -119,6 +120,15 @@ export function totals(space: TaylorHoodSpace, values: ArrayLike<number>): Float
 
 export function total(space: TaylorHoodSpace, value: number): number {
   return space.part ? totals(space, [value])[0] : value;
+}
+
+/** The numbers of all the ranks, one rank after another. */
+export function gathered(space: TaylorHoodSpace, values: readonly number[]): Float64Array {
+  const { rank = 0, size = 1 } = space.part?.ranks ?? {};
+  const lengths = totals(space, new Float64Array(size).with(rank, values.length));
+  const all = new Float64Array(sumOf(lengths));
+  all.set(values, sumOf(lengths.subarray(0, rank)));
+  return totals(space, all);
 }
 
 export function greatest(space: TaylorHoodSpace, value: number): number {

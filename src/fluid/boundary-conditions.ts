@@ -1,14 +1,28 @@
 import { ownsCell, totals } from '../fem/part.js';
 import { type Boundary, boundariesNamed, type TaylorHoodSpace } from '../fem/space.js';
 import { InputError } from '../support/errors.js';
-import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
-import { checkChoice, checkObject, checkOptions, describe, invalid, isList } from '../support/validate.js';
+import {
+  type ScalarField,
+  scalarFunction,
+  type VectorField,
+  type VectorFunction,
+  vectorFunction,
+} from '../support/field.js';
+import {
+  checkChoice,
+  checkObject,
+  checkOptions,
+  describe,
+  invalid,
+  isList,
+  recordOf,
+} from '../support/validate.js';
 
 /**
- * What holds on a boundary: a given velocity, a given traction, or one of these.
+ * What holds on a boundary: a given velocity, pressure or traction, or one of these.
  * - `'no-slip'`: the velocity is zero.
  * - `'free-slip'`: nothing flows through it, and it bears no shear.
- * - `'outflow'`: the do-nothing condition μ ∂u/∂n − pn = 0, which lets Poiseuille flow leave undisturbed.
+ * - `'outflow'`: the same as `{ pressure: 0 }`.
  */
 export type BoundaryCondition =
   | {
@@ -16,7 +30,11 @@ export type BoundaryCondition =
       velocity: VectorField;
     }
   | {
-      /** σn, a force per area, with σ = −pI + 2μD and n out of the domain. An outlet at pressure P has −Pn. */
+      /** P in μ ∂u/∂n − pn = −Pn, with n out of the domain. Poiseuille flow satisfies it, entering or leaving. */
+      pressure: ScalarField;
+    }
+  | {
+      /** σn, a force per area, with σ = −pI + 2μD and n out of the domain. */
       traction: VectorField;
     }
   | 'no-slip'
@@ -29,10 +47,12 @@ export type BoundaryCondition =
  */
 export type BoundaryConditions = Readonly<Record<string, BoundaryCondition>>;
 
-/** Facets with their checked condition. `value` is zero unless the condition gives one. */
+/** Facets with their checked condition. `value` and `pressure` are zero unless the condition gives them, as its `field`. */
 export interface ConditionedBoundary extends Pick<Boundary, 'facets'> {
   readonly kind: 'velocity' | 'traction' | 'no-slip' | 'free-slip' | 'outflow';
   readonly value: VectorFunction;
+  readonly pressure: (point: number[]) => number;
+  readonly field?: VectorField | ScalarField;
 }
 
 function checkCondition(
@@ -41,27 +61,32 @@ function checkCondition(
   dim: number,
   time: number,
 ): Omit<ConditionedBoundary, 'facets'> {
-  if (typeof condition === 'string') {
-    const zero = Array<number>(dim).fill(0);
-    return { kind: checkChoice(name, condition, ['no-slip', 'free-slip', 'outflow']), value: () => zero };
-  }
-  const forms = "{ velocity }, { traction }, 'no-slip', 'free-slip' or 'outflow'";
+  const zero = Array<number>(dim).fill(0);
+  const nothing = { value: () => zero, pressure: () => 0 };
+  if (typeof condition === 'string')
+    return { ...nothing, kind: checkChoice(name, condition, ['no-slip', 'free-slip', 'outflow']) };
+  const forms = "{ velocity }, { pressure }, { traction }, 'no-slip', 'free-slip' or 'outflow'";
   if (typeof condition !== 'object' || condition === null || isList(condition))
     throw invalid(name, forms, condition);
-  const fields: { velocity?: VectorField; traction?: VectorField } = condition;
-  checkOptions(name, fields, ['velocity', 'traction']);
-  const given = (['velocity', 'traction'] as const).filter((key) => fields[key] !== undefined);
+  const fields: { velocity?: VectorField; pressure?: ScalarField; traction?: VectorField } = condition;
+  const keys = ['velocity', 'pressure', 'traction'] as const;
+  checkOptions(name, fields, keys);
+  const given = keys.filter((key) => fields[key] !== undefined);
   if (given.length !== 1) throw invalid(name, `exactly one of ${forms}`, condition);
   const [kind] = given;
-  return { kind, value: vectorFunction(`${name}.${kind}`, fields[kind] as VectorField, dim, time) };
+  const [label, field] = [`${name}.${kind}`, fields[kind]];
+  return kind === 'pressure'
+    ? { ...nothing, field, kind: 'outflow', pressure: scalarFunction(label, field as ScalarField, time) }
+    : { ...nothing, field, kind, value: vectorFunction(label, field as VectorField, dim, time) };
 }
 
 export function conditionedBoundaries(
   space: TaylorHoodSpace,
-  conditions: BoundaryConditions,
+  given: BoundaryConditions,
   time = 0,
 ): ConditionedBoundary[] {
-  checkObject('boundary', conditions);
+  checkObject('boundary', given);
+  const conditions = recordOf(given);
   const named: (ConditionedBoundary & { count: number })[] = [];
   for (const [name, condition] of Object.entries(conditions)) {
     if (name === 'all') continue;
@@ -96,7 +121,7 @@ export function conditionedBoundaries(
   const all = [
     ...named.sort((first, second) => first.count - second.count),
     ...space.boundaries.map(({ facets }) => ({ facets, ...otherwise })),
-  ].map(({ facets, kind, value }) => ({ facets: unclaimed(facets), kind, value }));
+  ].map((boundary) => ({ ...boundary, facets: unclaimed(boundary.facets) }));
   // Each rank has the same list, though it may hold no facet of a boundary.
   const lengths = totals(
     space,

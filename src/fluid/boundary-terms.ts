@@ -1,5 +1,6 @@
 import { FacetValues } from '../fem/cell-values.js';
 import { integrateProducts } from '../fem/products.js';
+import { valueAt } from '../fem/sampling.js';
 import { nodesOfCells, type TaylorHoodSpace, velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import type { Csr } from '../linalg/sparse.js';
@@ -40,6 +41,19 @@ export function isOpen(boundaries: readonly ConditionedBoundary[]): boolean {
   return boundaries.some(({ kind }) => kind === 'traction' || kind === 'outflow');
 }
 
+/** What an open boundary prescribes at a point of a facet: its traction, or −Pn. */
+export function tractionAt(
+  { value, pressure }: ConditionedBoundary,
+  values: FacetValues,
+  point: number,
+): number[] {
+  const [place, level] = [values.pointAt(point), pressure(values.pointAt(point))];
+  return Array.from(
+    value(place),
+    (entry, axis) => entry - level * values.normals[point * place.length + axis],
+  );
+}
+
 /** Adds ∫ (t + p₀n)·v over the open boundaries, for their traction t and the background pressure p₀. */
 export function addTractionLoad(
   space: TaylorHoodSpace,
@@ -47,10 +61,9 @@ export function addTractionLoad(
   background: (points: Float64Array, at: number) => number,
   load: Float64Array,
 ): void {
-  forEachFacet(space, boundaries, ['traction', 'outflow'], 3, ({ value }, cell, _facet, values) => {
+  forEachFacet(space, boundaries, ['traction', 'outflow'], 3, (boundary, cell, _facet, values) => {
     const traction = (point: number): number[] =>
-      Array.from(
-        value(values.pointAt(point)),
+      tractionAt(boundary, values, point).map(
         (entry, axis) =>
           entry + background(values.points, point * space.dim) * values.normals[point * space.dim + axis],
       );
@@ -103,36 +116,29 @@ export function outflowMatrix(
   return matrix.build();
 }
 
-/**
- * ½ ρ ∫ (w·n) φψ on the open boundaries, which completes the `skew` form of convection. Where fluid flows back in
- * through an outflow, that term is taken out of either form: the do-nothing condition would let it bring in any energy.
- */
-export function openBoundaryBlocks(
+/** ∫ (w·n) φψ on some facets, times a factor for the cell of each. */
+export function fluxBlocks(
   space: TaylorHoodSpace,
-  boundaries: readonly ConditionedBoundary[],
-  { density, velocity, skew }: { density: number; velocity: Float64Array; skew: boolean },
+  facets: Int32Array,
+  velocity: Float64Array,
+  factorOf: (cell: number) => number,
 ): Blocks {
   const [cells, entries]: number[][] = [[], []];
-  forEachFacet(space, boundaries, ['outflow', 'traction'], 4, ({ kind }, cell, _facet, values) => {
-    const { size, values: shapes } = values.velocity;
-    const nodes = velocityNodesOf(space, cell);
+  const rules = facets.length > 0 ? FacetValues.forEachFacet(space, 4) : [];
+  for (let at = 0; at < facets.length; at += 2) {
+    const cell = facets[at];
+    const values = rules[facets[at + 1]].moveTo(cell);
+    const { values: shapes } = values.velocity;
     const weights = values.weights.map((weight, point) => {
       const here = space.periods.map((_, axis) =>
-        nodes.reduce(
-          (sum, node, local) =>
-            sum + shapes[point * size + local] * velocity[axis * space.velocityCount + node],
-          0,
-        ),
+        valueAt(values, cell, point, velocity, axis * space.velocityCount),
       );
-      const through = normalPart(values, point, here);
-      return (
-        (density * weight * ((skew ? through : 0) - (kind === 'outflow' ? Math.min(0, through) : 0))) / 2
-      );
+      return factorOf(cell) * weight * normalPart(values, point, here);
     });
-    if (!weights.some(Boolean)) return;
+    if (!weights.some(Boolean)) continue;
     cells.push(cell);
     entries.push(...integrateProducts(weights, shapes, shapes));
-  });
+  }
   const nodes = nodesOfCells(space, 'velocity', Int32Array.from(cells));
   return denseBlocks(cells.length, nodes, nodes, Float64Array.from(entries));
 }

@@ -2,7 +2,7 @@ import type { FacetValues } from '../fem/cell-values.js';
 import { greatest, totals } from '../fem/part.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { type ConditionedBoundary, ownBoundaries } from './boundary-conditions.js';
-import { forEachFacet, normalPart } from './boundary-terms.js';
+import { forEachFacet, normalPart, tractionAt } from './boundary-terms.js';
 
 // A pressure that only balances an ambient pressure or gravity moves nothing, yet it can be many orders larger than
 // the one that does. Left in, it would swamp the residual that the tolerance refers to, and on curved cells,
@@ -37,15 +37,14 @@ function meanOver(
   return whole > 0 ? highest - below / whole : 0;
 }
 
-/** The pressure that the tractions share. */
+/** The pressure that the open boundaries share. */
 function ambientPressure(space: TaylorHoodSpace, boundaries: readonly ConditionedBoundary[]): number {
-  if (boundaries.some(({ kind }) => kind === 'outflow')) return 0;
   return meanOver(
     space,
     boundaries,
-    ['traction'],
+    ['traction', 'outflow'],
     3,
-    ({ value }, values, point) => -normalPart(values, point, value(values.pointAt(point))),
+    (boundary, values, point) => -normalPart(values, point, tractionAt(boundary, values, point)),
   );
 }
 

@@ -87,7 +87,7 @@ export function checkNetFlux(
     throw new InputError(
       'net-inflow',
       `The boundary velocities${fromBodies ? ', with the slip and deformation of the bodies,' : ''} give a net ${net < 0 ? 'inflow' : 'outflow'} of ${rounded(Math.abs(net))}, but the domain is ` +
-        "closed and the fluid incompressible. Balance them, or give one boundary 'outflow' or a traction.",
+        "closed and the fluid incompressible. Balance them, or give one boundary 'outflow', a pressure or a traction.",
     );
   }
   const missed = Math.abs(netInterpolated - (open ? net : 0));

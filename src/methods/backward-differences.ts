@@ -11,6 +11,8 @@ export interface Differences {
   readonly forecast: readonly number[];
   /** Like `rate`, for the places at which the levels were immersed. Default: `rate`. */
   readonly travel?: readonly number[];
+  /** The local error of the step is about the sum of these times the new value and the earlier ones. */
+  readonly error?: readonly number[];
 }
 
 /** BDF2 for a step that follows one of another length, or Euler's backward method if there was none. */
@@ -23,6 +25,30 @@ export function backwardDifferences(dt: number, previous?: number): Differences 
     ),
     forecast: [1 + ratio, -ratio],
   };
+}
+
+/**
+ * Milne's estimate, for a step that follows steps of the given lengths, newest first. The new value departs from the
+ * polynomial through the earlier ones by 1 + c₀T times its local error, where T is the time back to the first of them.
+ */
+export function withErrorEstimate(
+  differences: Differences,
+  dt: number,
+  previous: readonly number[],
+): Differences {
+  if (previous.length === 0) return differences;
+  const ages = [dt];
+  for (const length of previous) ages.push(ages[ages.length - 1] + length);
+  const predictor = interpolationWeights(ages, 0);
+  const share = 1 / (1 + differences.rate[0] * ages[ages.length - 1]);
+  return { ...differences, error: [share, ...predictor.map((weight) => -share * weight)] };
+}
+
+/** The weights of the values at some times, in the polynomial through them at another. */
+export function interpolationWeights(times: readonly number[], time: number): number[] {
+  return times.map((own, k) =>
+    times.reduce((product, other, j) => (j === k ? product : (product * (time - other)) / (own - other)), 1),
+  );
 }
 
 /** For the middle of a step. The `count` levels are its start, and then the middles of the steps before. */
@@ -75,7 +101,7 @@ export function alongPaths(
       for (let component = 0; component < width; component++)
         fields[level][component * velocityCount + node] = values[level][width * path + component];
       for (let axis = 0; axis < dim; axis++)
-        frame[axis * velocityCount + node] += rate[level + 1] * offsets[level][axis];
+        frame[axis * velocityCount + node] += (rate[level + 1] ?? 0) * offsets[level][axis];
     }
   });
   for (const vector of [...fields, frame]) fillHalo(space, 'velocity', vector);

@@ -3,7 +3,7 @@ import { type Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/ar
 import type { KrylovOptions, LinearOperator } from '../linalg/krylov.js';
 import { assembleBlocks, scaledBlocks } from '../linalg/row-assembly.js';
 import { type Csr, SparseMatrix } from '../linalg/sparse.js';
-import { sparseSum } from '../linalg/sparse-algebra.js';
+import { sparseProduct, sparseSum, sparseTranspose } from '../linalg/sparse-algebra.js';
 import { clear, copy, norm } from '../linalg/vector.js';
 import type { Response, Structure } from '../solid/elastic/structure.js';
 import { Obstacle } from '../solid/obstacle.js';
@@ -192,6 +192,12 @@ export class ElasticNewton {
           map.addTransposedProduct(1, forces, y);
         }
       },
+      matrices: () => [
+        ...fluid.matrices(),
+        ...parts.flatMap(({ map, tangent }) =>
+          tangent ? sparseProduct(sparseTranspose(map), sparseProduct(tangent, map)) : [],
+        ),
+      ],
     });
     return true;
   }

@@ -4,6 +4,7 @@ import { removeNormalParts } from '../fluid/velocity-constraints.js';
 import type { Workspace } from '../kernels/arena.js';
 import type { KrylovOptions, KrylovReport, KrylovSolver, LinearOperator } from '../linalg/krylov.js';
 import type { SplitOptions } from '../linalg/ranks.js';
+import type { Csr } from '../linalg/sparse.js';
 import { axpby, axpy, clear, clearEntries, copy, multiply, shareEntries } from '../linalg/vector.js';
 import { InputError } from '../support/errors.js';
 import { affordableRestart, chosenMethod, type KrylovChoice } from './krylov-choice.js';
@@ -13,7 +14,11 @@ import { type StokesBlocks, stokesBlocks } from './stokes-preconditioner.js';
 import type { StokesSystem } from './stokes-system.js';
 
 export interface SolverSettings extends KrylovChoice {
-  readonly preconditioner: (system: SaddlePoint, stokes: StokesSystem) => LinearOperator;
+  readonly preconditioner: (
+    system: SaddlePoint,
+    stokes: StokesSystem,
+    extension?: Extension,
+  ) => LinearOperator;
   readonly rtol: number;
   readonly maxIterations: number;
   readonly restart?: number;
@@ -34,6 +39,8 @@ export interface Extension
   readonly motionInverse?: LinearOperator;
   /** y += the terms at x */
   addProduct(x: Float64Array, y: Float64Array): void;
+  /** The same terms as a sum of matrices of the system's size. */
+  matrices(): Csr[];
 }
 
 export interface Stopping {
@@ -72,7 +79,7 @@ export class FullyImplicitSolver {
     if (settings.krylov === 'minres' && !system.symmetric) {
       throw new InputError(
         'invalid-value',
-        "solver.krylov cannot be 'minres' here: an 'outflow' boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
+        "solver.krylov cannot be 'minres' here: an 'outflow' or { pressure } boundary makes the system unsymmetric if it meets a traction, or if the viscosity varies along it. Use 'fgmres'.",
       );
     }
     this.workspace = workspace;
@@ -268,6 +275,7 @@ export class FullyImplicitSolver {
         vector: (length) => workspace.float64(length),
       },
       system,
+      extension,
     );
     const { inverse } = this;
     return {

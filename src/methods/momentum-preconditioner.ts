@@ -15,6 +15,7 @@ import {
   diagonalMatrix,
   leadingBlock,
   mapEntries,
+  placed,
   sparseProduct,
   sparseSum,
   sparseTranspose,
@@ -157,6 +158,10 @@ export class MomentumPreconditioner {
         if (fluid?.tangent) fluid.terms.addTangent(x, y);
         motions.addProduct(1, x.subarray(layout.motion), y.subarray(layout.motion));
       },
+      matrices: () => [
+        placed(own, layout.motion, layout.motion, system.size),
+        ...(fluid ? [fluid.terms.matrix(fluid.tangent)] : []),
+      ],
     };
   }
 }

@@ -1,14 +1,18 @@
-import { openBoundaryBlocks } from '../fluid/boundary-terms.js';
+import { fluxBlocks, isOpen } from '../fluid/boundary-terms.js';
 import { type CellFlow, cellFlow } from '../fluid/cell-flow.js';
 import { type TransportForm, transportBlocks } from '../fluid/convection.js';
+import { CUT, type FluidRegion, SOLID } from '../fluid/fluid-region.js';
 import type { GradientJumps } from '../fluid/gradient-jumps.js';
 import { fluidMasses } from '../fluid/mass.js';
-import type { Workspace } from '../kernels/arena.js';
+import { type Workspace, withWorkspace } from '../kernels/arena.js';
 import { BlockOperator } from '../linalg/block-operator.js';
-import type { Blocks } from '../linalg/row-assembly.js';
-import { SparseMatrix } from '../linalg/sparse.js';
+import { assembleBlocks, type Blocks, detached, scaledBlocks } from '../linalg/row-assembly.js';
+import { type Csr, SparseMatrix } from '../linalg/sparse.js';
+import { placed, sparseProduct, sparseSum, sparseTranspose } from '../linalg/sparse-algebra.js';
+import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear } from '../linalg/vector.js';
-import { range } from '../support/index-lists.js';
+import { joined, range } from '../support/index-lists.js';
+import { Backflow } from './backflow.js';
 import { combined } from './backward-differences.js';
 import type { StokesSystem } from './stokes-system.js';
 
@@ -22,6 +26,22 @@ export interface Convection {
   readonly jumps: GradientJumps;
   /** Whether to write convection as ½ (a·∇u)·v − ½ (a·∇v)·u, which no error of the constraint or of a cut cell can give energy. No fluid may cross a body's surface. */
   readonly skew?: boolean;
+  /** In a step, −ρ Σ cₖ rₖ for the developed flow r on the open boundaries. */
+  readonly momentum?: () => Float64Array;
+}
+
+const BACKFLOW_WARNING =
+  'Fluid that is not a developed flow enters through an open boundary, and the term that keeps this stable changes the flow there. Move the boundary farther away, or give an inlet its velocity.';
+
+/** The facets by which the cut cells border on whole ones or on the boundary, as pairs of a cell and its side. */
+function outerFacets({ space, cutCells, status }: FluidRegion): Int32Array {
+  return Int32Array.from(
+    [...cutCells].flatMap((cell) =>
+      space.element.facets.flatMap((_, facet) =>
+        [CUT, SOLID].includes(status[space.neighbour(cell, facet)]) ? [] : [cell, facet],
+      ),
+    ),
+  );
 }
 
 /**
@@ -29,7 +49,7 @@ export interface Convection {
  *
  *     ∫ (α u + ρ (w − W)·∇u + ½ ρ (div w) u)·v + s(u,v)
  *
- * over the true fluid. The term in div w makes convection do no work although w is only weakly free of divergence.
+ * over the true fluid, and the backflow terms of its open boundaries. The term in div w makes convection do no work although w is only weakly free of divergence.
  * Fictitious fluid has no inertia in any coupling, so a body has its own mass in full, however light it is.
  * If the density varies, the load brings the momentum along the paths of the fluid, and only cut cells have convection.
  */
@@ -44,41 +64,47 @@ export class MomentumTerms {
   private readonly convection: Convection;
   private readonly cells: BlockOperator;
   private readonly jumped: Float64Array;
-  private readonly surface: Blocks | undefined;
-  private tangents: BlockOperator[] | undefined;
+  private readonly surface: Blocks[] | undefined;
+  private readonly backflows: readonly Backflow[];
+  private tangent: { pairs: Blocks[]; products: BlockOperator[]; open: SparseMatrix } | undefined;
 
   constructor(workspace: Workspace, system: StokesSystem, convection: Convection) {
     const { space, boundaries, viscosity, inertia = 0, densities } = system.problem;
-    const { density, velocity, frame } = convection;
-    const skew = !densities && (convection.skew ?? false);
+    const { density, velocity, frame, skew } = convection;
     const region = system.trueFluid;
     const field = frame ? combined([1, -1], [velocity, frame.velocity]) : velocity;
     const half = density / 2;
     const form = skew ? { advection: half, adjoint: -half } : { advection: density, divergence: half };
-    const inCutCells = (shares: Float64Array, own: TransportForm): Blocks => ({
-      ...transportBlocks(workspace, { ...region, wholeCells: range(0) }, own),
-      factors: Float64Array.from(region.cutCells, (cell) => shares[cell]),
-    });
-    const blocks = densities
-      ? [
-          ...fluidMasses(region, inertia, densities),
-          inCutCells(densities.means, { field, advection: density }),
-        ]
-      : [
-          transportBlocks(workspace, region, { field, ...form, mass: inertia }),
-          openBoundaryBlocks(space, boundaries, { density, velocity, skew }),
-        ];
-    if (frame && !densities) {
-      const moving = { ...region, wholeCells: region.wholeCells.filter((cell) => frame.cells.has(cell)) };
-      blocks.push(transportBlocks(workspace, moving, { field: frame.velocity, divergence: half }));
-      // What the skew form leaves out is ½ ρ ∫_Γ (w − W)·n u·v, in which u is known to be W.
+    const convected = (wholeCells: Int32Array, own: TransportForm): Blocks =>
+      densities
+        ? {
+            ...transportBlocks(workspace, { ...region, wholeCells: range(0) }, own),
+            factors: Float64Array.from(region.cutCells, (cell) => densities.means[cell]),
+          }
+        : transportBlocks(workspace, { ...region, wholeCells }, own);
+    const blocks = [
+      convected(region.wholeCells, { field, ...form, mass: densities ? 0 : inertia }),
+      ...(densities ? fluidMasses(region, inertia, densities) : []),
+    ];
+    // The skew form leaves out the flux through the edge of its cells.
+    const edge = densities
+      ? outerFacets(region)
+      : joined(...boundaries.filter((boundary) => isOpen([boundary])).map(({ facets }) => facets));
+    const flux = skew ? [fluxBlocks(space, edge, field, (cell) => half * (densities?.means[cell] ?? 1))] : [];
+    blocks.push(...flux);
+    this.backflows = boundaries.flatMap(
+      (boundary) => (isOpen([boundary]) && Backflow.of(system.problem, boundary, convection)) || [],
+    );
+    blocks.push(...this.backflows.map((backflow) => backflow.blocks));
+    if (frame) {
+      const moving = region.wholeCells.filter((cell) => frame.cells.has(cell));
+      blocks.push(convected(moving, { field: frame.velocity, divergence: half }));
+      // It also leaves out ½ ρ ∫_Γ (w − W)·n u·v, in which u is known to be W.
       if (skew)
-        this.surface = transportBlocks(workspace, moving, {
-          field,
-          advection: half,
-          adjoint: half,
-          divergence: half,
-        });
+        this.surface = [
+          convected(moving, { field, advection: half, adjoint: half, divergence: half }),
+          ...flux.map((own) => scaledBlocks(-1, own)),
+        ];
     }
     this.workspace = workspace;
     this.system = system;
@@ -98,8 +124,9 @@ export class MomentumTerms {
     const { workspace, surface } = this;
     const { dim, velocityCount } = this.system.problem.space;
     const { frame } = this.convection;
+    for (const backflow of this.backflows) backflow.addLoad(load);
     if (surface && frame)
-      new BlockOperator(workspace, velocityCount, [surface]).addProduct(
+      new BlockOperator(workspace, velocityCount, surface).addProduct(
         -1,
         workspace.float64(frame.velocity),
         load,
@@ -111,6 +138,7 @@ export class MomentumTerms {
     const { dim, velocityCount } = this.system.problem.space;
     const { jumps, jumped } = this;
     this.cells.addProduct(1, x, y, dim);
+    for (const backflow of this.backflows) backflow.addProduct(x, y);
     for (let start = 0; jumps.rowCount > 0 && start < dim * velocityCount; start += velocityCount) {
       clear(jumped);
       jumps.addProduct(1, x.subarray(start), jumped);
@@ -118,26 +146,71 @@ export class MomentumTerms {
     }
   }
 
-  /** y += ρ ∫ (x·∇w + ½ (div x) w)·v, which completes the derivative of convection at w. */
+  /** y += ρ ∫ (x·∇w + ½ (div x) w)·v and the like for backflow, which completes the derivative of these terms at w. */
   addTangent(x: Float64Array, y: Float64Array): void {
     const { dim, velocityCount } = this.system.problem.space;
-    const { density, velocity } = this.convection;
-    // Component j of x acts on row i as the field w_i e_j would on a scalar.
-    this.tangents ??= Array.from({ length: dim * dim }, (_, pair) => {
-      const [i, j] = [Math.floor(pair / dim), pair % dim];
-      const field = new Float64Array(velocity.length);
-      field.set(velocity.subarray(i * velocityCount, (i + 1) * velocityCount), j * velocityCount);
-      const form = { field, advection: density / 2, divergence: density };
-      return new BlockOperator(this.workspace, velocityCount, [
-        transportBlocks(this.workspace, this.system.trueFluid, form),
-      ]);
-    });
-    for (const [pair, tangent] of this.tangents.entries())
-      tangent.addProduct(
+    const { products, open } = this.tangentParts();
+    for (const [pair, product] of products.entries())
+      product.addProduct(
         1,
         x.subarray((pair % dim) * velocityCount),
         y.subarray(Math.floor(pair / dim) * velocityCount),
         1,
       );
+    open.addProduct(1, x, y);
+  }
+
+  /** What `addProduct` applies, and with `tangent` also `addTangent`, on all the unknowns of the system. */
+  matrix(tangent = false): Csr {
+    const { system, jumps } = this;
+    const { dim, velocityCount } = system.problem.space;
+    const assembled = (groups: readonly Blocks[]): Csr =>
+      withWorkspace((scratch) => detached(assembleBlocks(scratch, { rowCount: velocityCount }, groups)));
+    const scalar = sparseSum([1, assembled(this.blocks)], [1, sparseProduct(sparseTranspose(jumps), jumps)]);
+    const at = (block: Csr, i: number, j: number): Csr =>
+      placed(block, i * velocityCount, j * velocityCount, system.size);
+    const parts = [
+      ...Array.from(range(dim), (axis) => at(scalar, axis, axis)),
+      ...this.backflows.map((backflow) => backflow.matrix(system.size)),
+    ];
+    if (tangent) {
+      const { pairs, open } = this.tangentParts();
+      parts.push(open, ...pairs.map((own, pair) => at(assembled([own]), Math.floor(pair / dim), pair % dim)));
+    }
+    return sparseSum(...parts.map((part) => [1, part] as const));
+  }
+
+  /** For the velocity of a solution: any warning of the backflow terms, and r − u on the boundaries that have one. */
+  backflow(velocity: Float64Array): { warnings: string[]; departure?: Float64Array } {
+    const { backflows } = this;
+    if (backflows.length === 0) return { warnings: [] };
+    const departure = new Float64Array(velocity.length);
+    for (const backflow of backflows) backflow.writeDeparture(velocity, departure);
+    return { departure, warnings: backflows.some((own) => own.changes(velocity)) ? [BACKFLOW_WARNING] : [] };
+  }
+
+  private tangentParts(): NonNullable<MomentumTerms['tangent']> {
+    if (this.tangent) return this.tangent;
+    const { workspace, system } = this;
+    const { dim, velocityCount } = system.problem.space;
+    const { density, velocity } = this.convection;
+    // Component j of x acts on row i as the field w_i e_j would on a scalar.
+    const pairs = Array.from({ length: dim * dim }, (_, pair) => {
+      const [i, j] = [Math.floor(pair / dim), pair % dim];
+      const field = new Float64Array(velocity.length);
+      field.set(velocity.subarray(i * velocityCount, (i + 1) * velocityCount), j * velocityCount);
+      return transportBlocks(workspace, system.trueFluid, {
+        field,
+        advection: density / 2,
+        divergence: density,
+      });
+    });
+    const open = sparseSum(
+      [1, new SparseBuilder(system.size, system.size).build()],
+      ...this.backflows.map((backflow) => [1, backflow.tangent(system.size)] as const),
+    );
+    const products = pairs.map((own) => new BlockOperator(workspace, velocityCount, [own]));
+    this.tangent = { pairs, products, open: new SparseMatrix(workspace, open) };
+    return this.tangent;
   }
 }

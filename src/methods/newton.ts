@@ -27,6 +27,8 @@ interface NewtonReport extends Omit<SolveReport, 'scale'> {
 
 /** Steady Navier-Stokes flow by Newton's method, from Stokes flow. Where that fails, the density is raised in stages. */
 export class SteadyNewton {
+  /** Those of the last flow whose residual was found. */
+  warnings: readonly string[] = [];
   private readonly solver: FullyImplicitSolver;
   private readonly preconditioner: MomentumPreconditioner;
   private readonly jumps: GradientJumps;
@@ -123,8 +125,14 @@ export class SteadyNewton {
   private residualAt(density: number): number {
     return withWorkspace((scratch) => {
       const terms = this.termsAt(scratch, density);
-      this.solver.extend(scratch, { addProduct: (x, y) => terms.addProduct(x, y) });
-      return this.solver.residualNorm(this.load, this.solution) / this.scale;
+      const load = scratch.float64(this.load);
+      terms.addLoad(load);
+      this.warnings = terms.backflow(this.solution.subarray(0, this.solver.system.layout.pressure)).warnings;
+      this.solver.extend(scratch, {
+        addProduct: (x, y) => terms.addProduct(x, y),
+        matrices: () => [terms.matrix()],
+      });
+      return this.solver.residualNorm(load, this.solution) / this.scale;
     });
   }
 
@@ -140,6 +148,7 @@ export class SteadyNewton {
     const load = scratch.float64(this.load);
     const fluid =
       density === undefined ? undefined : { terms: this.termsAt(scratch, density), density, tangent: true };
+    fluid?.terms.addLoad(load);
     fluid?.terms.addTangent(solution, load);
     const none = new SparseBuilder(size - layout.motion, size - layout.motion).build();
     // The rows keep their scales, so that residuals can be compared.

@@ -91,6 +91,22 @@ export function isAnchored(bodies: readonly ImmersedBody[], axis: number): boole
   return bodies.some(({ state }) => heldMotions(state)[axis]);
 }
 
+/** Adds to a load a force per volume that acts on the fluid and the bodies alike, as a mean pressure gradient does. */
+export function addUniformForce(system: StokesSystem, force: readonly number[], load: Float64Array): void {
+  const { space, bodies } = system.problem;
+  const { motion, bodySolids } = system.layout;
+  const modes = rigidModeCount(space.dim);
+  addVolumeLoad(system.region, () => force, load);
+  for (const [index, body] of bodies.entries()) {
+    if (!displacesPressure(body)) continue;
+    const structure = body.elastic && body.state.flexible?.structure;
+    const [first, shares] = structure
+      ? [bodySolids[index], structure.weighed(structure.nodal('', force, 0))]
+      : [motion + index * modes, solidLoad(space, body, () => force).subarray(0, modes)];
+    for (const [at, share] of shares.entries()) load[first + at] += share;
+  }
+}
+
 /**
  * A drift of fluid and bodies together, along each periodic axis on which nothing holds them. With `holdMean`,
  * anchored axes get one too. The equations do notice that, so it serves only to impose the mean.
@@ -104,17 +120,14 @@ export function driftModes(workspace: Workspace, system: StokesSystem): Map<numb
     if (!isUnwalled(system.problem, axis) || (isAnchored(bodies, axis) && !holdMean)) continue;
     const direction = space.periods.map((_, other) => (other === axis ? 1 : 0));
     const weights = workspace.float64(system.size);
-    addVolumeLoad(system.region, () => direction, weights);
+    addUniformForce(system, direction, weights);
     const motions = bodies.flatMap((body, index) => {
       const first = system.layout.motion + index * rigidModeCount(dim);
       const structure = body.elastic && body.state.flexible?.structure;
       if (structure) {
         const start = system.layout.bodySolids[index];
-        if (displacesPressure(body)) weights.set(structure.weighed(structure.nodal('', direction, 0)), start);
         return [...freeUnknowns(system, start + axis * structure.nodeCount, structure.nodeCount)];
       }
-      if (displacesPressure(body))
-        weights.set(solidLoad(space, body, () => direction).subarray(0, rigidModeCount(dim)), first);
       return body.state.prescribed[axis] === undefined ? first + axis : [];
     });
     modes.set(

@@ -52,7 +52,10 @@ export interface StokesMatrices {
   readonly bodyTraction: Csr;
   /** ∫ p q / 2μ over the fluid. */
   readonly pressureMass: Csr;
-  /** The whole matrix, with rows and columns of the identity for what is fixed. */
+  /**
+   * The whole matrix, with rows and columns of the identity for what is fixed. Where the problem has inertia,
+   * convection, springs or solids, it has those terms too, and the blocks above do not.
+   */
   readonly matrix: Csr;
 }
 
@@ -104,7 +107,7 @@ function volumeTerms({ viscousRegion: region, problem, layout }: StokesSystem): 
   const entries = (dim * size) ** 2;
   for (const [slot, cell] of region.cutCells.entries())
     addViscous(cell, cut.subarray(slot * entries, (slot + 1) * entries));
-  const faces = ghostMatrices(region, viscosity, problem.inertia).velocity;
+  const faces = ghostMatrices(region, viscosity, problem.inertia, problem.densities?.means).velocity;
   const penalty = assembled(
     layout.pressure,
     space.periods.map((_, axis) => {
@@ -136,7 +139,8 @@ function freeProjection({ size, fixed, problem }: StokesSystem): Csr {
   );
 }
 
-export function stokesMatrices(system: StokesSystem): StokesMatrices {
+/** The whole matrix includes any `added` ones. */
+export function stokesMatrices(system: StokesSystem, added: readonly Csr[] = []): StokesMatrices {
   const { problem, layout, size } = system;
   const { space } = problem;
   const { pressureCount } = space;
@@ -168,6 +172,7 @@ export function stokesMatrices(system: StokesSystem): StokesMatrices {
     [-1, placed(blocks.pressurePenalty, layout.pressure, layout.pressure, size)],
     [-1, placed(blocks.compliance, layout.multiplier, layout.multiplier, size)],
     [1, below],
+    ...added.map((term) => [1, term] as const),
     [1, sparseTranspose(below)],
   );
   const free = freeProjection(system);

@@ -26,6 +26,8 @@ import type { SolidLevel, TimeLevel } from './time-level.js';
 export interface StepOptions {
   readonly time: number;
   readonly dt: number;
+  /** Whether it must be a step of Euler's method. */
+  readonly euler?: boolean;
   /** In place of the forecast of the motions. */
   readonly motions?: readonly Vector[];
   /** Where the loads are to find the bodies, if not where those motions put them; and where the fluid is to. */
@@ -40,8 +42,6 @@ export interface StepOptions {
 export class BodyStep {
   readonly time: number;
   readonly dt: number;
-  /** The motions that the earlier levels alone lead one to expect. */
-  readonly extrapolated: readonly Vector[];
   /** The forecast, with the prescribed rates in place. */
   readonly motions: readonly Vector[];
   readonly states: readonly RigidState[];
@@ -57,13 +57,13 @@ export class BodyStep {
 
   constructor(
     private readonly bodies: readonly MovingBody[],
-    private readonly levels: readonly TimeLevel[],
+    readonly levels: readonly TimeLevel[],
     readonly differences: Differences,
     { time, dt, motions: forecast, places, immersed, guesses: unknowns, shapes }: StepOptions,
   ) {
     this.time = time;
     this.dt = dt;
-    this.extrapolated = bodies.map((_, body) => [
+    const extrapolated = bodies.map((_, body) => [
       ...combined(
         differences.forecast,
         levels.map((level) => level.bodies[body].motion),
@@ -79,7 +79,7 @@ export class BodyStep {
           { time, guess: unknowns?.[body], immersed: shapes?.[body] },
         ),
     );
-    const guesses = forecast ?? this.extrapolated;
+    const guesses = forecast ?? extrapolated;
     this.deformations = bodies.map((body) => body.deformationAt(time, dt));
     const statesAt = (motions: readonly Vector[], deformations: BodyStep['deformations']): RigidState[] => {
       const all = motions.map((motion, body) =>

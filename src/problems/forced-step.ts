@@ -6,7 +6,13 @@ import { solveMass } from '../fluid/mass.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import type { Vector } from '../geometry/vectors.js';
 import { SparseMatrix } from '../linalg/sparse.js';
-import { sparseTimes } from '../linalg/sparse-algebra.js';
+import {
+  diagonalMatrix,
+  placed,
+  sparseProduct,
+  sparseTimes,
+  sparseTranspose,
+} from '../linalg/sparse-algebra.js';
 import { axpy, clear, multiply, sumOf } from '../linalg/vector.js';
 import { combined } from '../methods/backward-differences.js';
 import { fictitiousDomainStep } from '../methods/fractional-step.js';
@@ -14,6 +20,7 @@ import type { ForcingMethod } from '../methods/method.js';
 import type { PointForcing, SplitBody, Splitting } from '../methods/splitting.js';
 import { springDamperStep } from '../methods/spring-damper.js';
 import { velocityForcingStep } from '../methods/velocity-forcing.js';
+import { range } from '../support/index-lists.js';
 import type { Embedding } from './embedding.js';
 import type { Forcing, Past, Solved, StepSystem } from './step-system.js';
 import type { BodyLevel } from './time-level.js';
@@ -78,6 +85,16 @@ class StepSplitting implements Splitting {
           }
         }
       },
+      matrices: () =>
+        frictions.flatMap(({ matrix, friction }) => {
+          const scalar = sparseProduct(
+            sparseTranspose(matrix),
+            sparseProduct(diagonalMatrix(friction), matrix),
+          );
+          return Array.from(range(dim), (axis) =>
+            placed(scalar, axis * velocityCount, axis * velocityCount, system.size),
+          );
+        }),
     };
     this.solved = await step.solveAfter(this.past, undefined, forcing);
     return solution.slice(0, system.layout.pressure);

@@ -1,8 +1,9 @@
+import { convectionLag } from '../fluid/convection-lag.js';
 import { fluidMasses } from '../fluid/mass.js';
 import { withWorkspaceAsync } from '../kernels/arena.js';
 import { BlockOperator } from '../linalg/block-operator.js';
 import type { KrylovOptions } from '../linalg/krylov.js';
-import { backwardDifferences, combined } from '../methods/backward-differences.js';
+import { backwardDifferences, combined, withErrorEstimate } from '../methods/backward-differences.js';
 import { isExplicit, isForcing } from '../methods/method.js';
 import { BodyStep, type StepOptions } from './body-step.js';
 import { solveWithSolids } from './embedded-solids.js';
@@ -13,25 +14,40 @@ import { PhaseResult } from './phase-result.js';
 import type { Scene } from './scene.js';
 import { solvedFields } from './solved-fields.js';
 import type { Outcome, SolvedFlow } from './state.js';
-import { fluidEnergy, measureVelocity, solvedLevel, type VelocityMeasures } from './step-fields.js';
+import {
+  fluidEnergy,
+  meanInFluid,
+  measureVelocity,
+  solvedLevel,
+  type VelocityMeasures,
+} from './step-fields.js';
 import { StepSystem } from './step-system.js';
 import type { History } from './time-level.js';
 
 /** The first steps are Euler's, which costs no order, so that BDF2 never reaches back across an impulsive start. */
 export const EULER_STEPS = 2;
 
+/** The paths of two fluids are explicit, and stay stable while Δt |∇u| is below about 2. */
+const MOST_STRAIN = 1.5;
+
 /** One step as it was solved. */
 export interface Step extends Outcome, VelocityMeasures {
   readonly flow: SolvedFlow;
   readonly courant: number;
+  /** Whether convection is still far from implicit. */
+  readonly lagging: boolean;
+  /** The longest step that may follow. */
+  readonly longestNext: number;
+  /** Under step control, the root mean square of the local error of the velocity. */
+  readonly velocityError: number;
   /** The most by which it changes a gap from its forecast, as a share of its width. */
   readonly gapChange: number;
 }
 
 /**
  * One step of the fully implicit method, to `time`. The bodies are put where a forecast has them, or the given `motions`,
- * and convection is linearised about a forecast; both are of second order. Then one solve gives the flow, the
- * multipliers and the motions, which correct the places. The other methods differ only in how they solve.
+ * which is of second order. Then the flow, the multipliers and the motions are solved for together, and those
+ * correct the places. The other methods differ only in how they solve.
  */
 export function implicitStep(
   scene: Scene,
@@ -39,10 +55,14 @@ export function implicitStep(
   options: StepOptions & { rtol?: number },
   onIteration: KrylovOptions['onIteration'],
 ): Promise<Step> {
-  const { method, density } = scene.plan;
-  const euler = before.steps < EULER_STEPS || method.order === 1;
-  const differences = backwardDifferences(options.dt, euler ? undefined : before.levels[0].dt);
-  const depth = differences.forecast.length;
+  const { method, density, control } = scene.plan;
+  const { dt } = options;
+  const order =
+    options.euler || before.steps < EULER_STEPS || method.order === 1 ? 1 : Math.min(2, before.levels.length);
+  const rule = backwardDifferences(dt, order > 1 ? before.levels[0].dt : undefined);
+  const depth = Math.min(before.levels.length, control ? order + 1 : order);
+  const previous = before.levels.slice(0, depth - 1).map((level) => level.dt);
+  const differences = control ? withErrorEstimate(rule, dt, previous) : rule;
   const shapes = isExplicit(method)
     ? before.levels[0].bodies.map(({ solid }) => solid?.state)
     : options.shapes;
@@ -52,14 +72,20 @@ export function implicitStep(
   return withWorkspaceAsync(async (workspace) => {
     const step = new StepSystem(workspace, scene, arrangement, onIteration);
     const past = step.carry(history.levels.slice(0, depth));
+    step.carryDivergence(history.levels);
     const forced = isForcing(method) ? await solveForced(step, past, method) : undefined;
-    const { report, courant, forecast, embedded } =
+    const { report, courant, forecast, embedded, lagged, lagging, departure } =
       forced ?? (await solveWithSolids(step, past, options.rtol));
     const solids = step.solvedSolids();
     const { phases } = step;
     const beside = { solids, embedded, density, force: step.force, distances: phases?.level.distances };
     const { fields, responses } = solvedFields(step.setup, report.balancingForce, beside);
-    const level = solvedLevel(step.setup, arrangement, fields, solids);
+    const level = {
+      ...solvedLevel(step.setup, arrangement, fields, solids),
+      divergence: step.divergence(),
+      departure,
+      lagged,
+    };
     const kept = forced && {
       predicted: forced.predicted,
       bodies: level.bodies.map((body, index) => ({ ...body, forced: forced.kept[index] })),
@@ -87,12 +113,22 @@ export function implicitStep(
       ),
     ]);
     return {
-      history: { ...history, steps: history.steps + 1, levels: levels.slice(0, 2) },
+      history: { ...history, steps: history.steps + 1, levels: levels.slice(0, 3) },
       flow: { fields, own, accelerations },
       phases: phases && new PhaseResult(phases.covering, phases.carried.front, fields.velocity),
       responses,
       report: { ...report, warnings: [...report.warnings, ...swings] },
       courant,
+      lagging,
+      longestNext: phases
+        ? MOST_STRAIN / convectionLag(step.setup.system.trueFluid, velocity, velocity, 1).gradient
+        : Infinity,
+      velocityError: differences.error
+        ? meanInFluid(
+            step.setup.system.trueFluid,
+            combined(differences.error, [velocity, ...past.velocities]),
+          )
+        : 0,
       gapChange: own.gapChange(step.setup.solution.subarray(step.setup.system.layout.motion)),
       fluidEnergy:
         fluidEnergy(velocity, mass, space, density) -

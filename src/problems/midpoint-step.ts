@@ -43,6 +43,9 @@ const LONGEST_LAG = 0.05;
 /** The number of the first fluctuation in the random stream. */
 const BEFORE_THE_FIRST = -1;
 
+const LAG_WARNING =
+  "Picard's iteration on convection does not converge, and a step with noise cannot be shortened. Use a smaller dt.";
+
 /** The bodies at the middle of a step. Those that cannot be immersed there stay where they were. */
 function arrangeMiddle(scene: Scene, before: History, time: number, dt: number): Arrangement {
   const { levels } = before;
@@ -152,7 +155,7 @@ export async function midpointStep(
     const [normals, firstNoise] = [normalsOf(seed, history.steps), workspace.float64(system.size)];
     step.addNoise(normals, noiseAmplitude(kT, dt), firstNoise);
     axpy(1, firstNoise, load);
-    const { report, courant } = await step.solveAfter(past);
+    const { report, courant, departure, lagged, lagging } = await step.solveAfter(past);
 
     const stateAt = (level: number): Float64Array => {
       const earlier = workspace.float64(solution);
@@ -206,6 +209,8 @@ export async function midpointStep(
       time,
       dt,
       shapeTime: middle.time,
+      departure,
+      lagged,
       ...extendedFields(system, ending, solution),
       bodies: middle.bodies.map((body, index) => {
         const [inertia, { motion, momentum }] = [own.inertias[index], last.bodies[index]];
@@ -229,7 +234,7 @@ export async function midpointStep(
       },
       flow: { fields: ending, own, accelerations },
       responses,
-      report,
+      report: lagging ? { ...report, warnings: [...report.warnings, LAG_WARNING] } : report,
       courant,
       fluidEnergy: fluidEnergy(velocity, stage.mass, space, scene.plan.density),
     };

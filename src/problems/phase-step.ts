@@ -78,7 +78,7 @@ export function startGas(
   }
 }
 
-/** An 'outflow' has no pressure, so under gravity the liquid pours through one that is not level. */
+/** An 'outflow' has one pressure all over, so under gravity the liquid pours through one that is not level. */
 function drainWarnings(
   space: TaylorHoodSpace,
   boundaries: readonly ConditionedBoundary[],
@@ -86,13 +86,13 @@ function drainWarnings(
   gravity: Vector,
 ): string[] {
   let drains = false;
-  forEachFacet(space, boundaries, ['outflow'], 1, (_boundary, cell, _facet, values) => {
+  forEachFacet(space, boundaries, ['outflow'], 1, ({ field }, cell, _facet, values) => {
     const level = Math.abs(inner(gravity, [...values.normals])) >= 0.99 * Math.hypot(...gravity);
-    drains ||= !level && valueAt(values, cell, 0, distances) > 0;
+    drains ||= !level && typeof field !== 'function' && valueAt(values, cell, 0, distances) > 0;
   });
   return drains
     ? [
-        "The liquid pours out of an 'outflow' that is not level, since that has no pressure. To hold it, give the boundary its velocity, or the hydrostatic traction.",
+        "The liquid pours out of an 'outflow' that is not level, since that has one pressure at all heights. To hold it, give the boundary its velocity, or the hydrostatic pressure.",
       ]
     : [];
 }

@@ -54,6 +54,8 @@ export function regriddedLevel(
     ...level,
     velocity,
     predicted: undefined,
+    divergence: undefined,
+    departure: undefined,
     pressure: new Float64Array(to.pressureCount),
     // A size of zero has the multipliers made afresh.
     bodies: level.bodies.map((body) => ({ ...body, fitted: { ...body.fitted, cellSize: 0 } })),

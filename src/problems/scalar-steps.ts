@@ -17,7 +17,7 @@ import type { Plan } from './simulation-options.js';
 import type { Outcome, SolvedFlow } from './state.js';
 import type { History } from './time-level.js';
 
-/** The departure of a nearly uniform scalar from its forecast is measured against this share of its size. */
+/** The error of a nearly uniform scalar is measured against this share of its size. */
 const LEAST_RANGE = 0.01;
 
 const LEAK_WARNING =
@@ -73,7 +73,7 @@ function pastOf(
   system: ScalarSystem,
   stored: { space: TaylorHoodSpace; levels: readonly Float64Array[] },
   atNodes: readonly Float64Array[],
-): ScalarPast {
+): ScalarPast & { levels: Float64Array[] } {
   const { space, bodies } = flow.fields;
   const { rate, forecast } = flow.own.differences;
   const { dim } = space;
@@ -84,23 +84,24 @@ function pastOf(
     });
   const { fields: levels, frame } = alongPaths(space, pathsOf(flow, system), rate, atNodes, sample);
   return {
+    levels,
     rate: rate[0],
     earlier: combined(times(-1, rate.slice(1)), levels),
     forecast: combined(forecast, levels),
     frame,
-    kept: 1 - forgottenShare(bodies, largestOf(frame) * flow.own.dt),
+    kept: 1 - forgottenShare(bodies, largestOf(frame), rate[0]),
   };
 }
 
-/** The root mean square of the departure from the forecast in the whole cells of the fluid, over the range there. */
-function surpriseOf({ space, immersion }: ScalarSystem, nodal: Float64Array, forecast: Float64Array): number {
+/** The root mean square of an error in the whole cells of the fluid, over the range of the scalar there. */
+function relativeError({ space, immersion }: ScalarSystem, nodal: Float64Array, error: Float64Array): number {
   const { size } = space.element.velocity;
   const { wholeCells } = immersion.holding;
   let [squares, low, high] = [0, Infinity, -Infinity];
   for (const cell of wholeCells) {
     for (let at = cell * size; at < (cell + 1) * size; at++) {
       const node = space.velocityNodes[at];
-      squares += (nodal[node] - forecast[node]) ** 2;
+      squares += error[node] ** 2;
       low = Math.min(low, nodal[node]);
       high = Math.max(high, nodal[node]);
     }
@@ -142,28 +143,30 @@ export class ScalarSteps {
     return { ...history, levels: [{ ...level, scalars }] };
   }
 
-  /** Completes the history of a step that was taken from `before`, and says how far the scalars are from their forecasts. */
+  /** Completes the history of a step that was taken from `before`, and under step control gives their local error. */
   async after(
     before: { history: History; space: TaylorHoodSpace },
     { history, report, flow }: Carried & { flow: SolvedFlow },
     onIteration: KrylovOptions['onIteration'],
-  ): Promise<Carried & { surprise: number }> {
-    if (this.equations.length === 0) return { history, report, surprise: 0 };
+  ): Promise<Carried & { error: number }> {
+    if (this.equations.length === 0) return { history, report, error: 0 };
     const { fields, own } = flow;
-    const stored = before.history.levels
-      .slice(0, own.differences.forecast.length)
-      .map(({ scalars }) => scalars as Level);
+    const { error: weights } = own.differences;
+    const stored = before.history.levels.map(({ scalars }) => scalars as Level);
     const earlier = regridded(before.space, fields.space, stored);
     const solved: SolvedScalar[] = [];
-    let surprise = 0;
+    let error = 0;
     for (const [index, equation] of this.equations.entries()) {
       if (!this.systems[index]?.serves(fields))
         this.systems[index] = new ScalarSystem(equation, fields, this.systems[index]);
       const system = this.systems[index];
-      const [levels, atNodes] = [stored, earlier].map((all) => all.map((level) => level[index]));
+      const [levels, atNodes] = [stored, earlier].map((all) =>
+        all.slice(0, own.levels.length).map((level) => level[index]),
+      );
       const past = pastOf(flow, system, { space: before.space, levels }, atNodes);
       const scalar = await system.solve(fields, { settings: this.plan.settings, onIteration, past });
-      surprise = Math.max(surprise, surpriseOf(system, scalar.nodal, past.forecast));
+      const local = weights && combined(weights, [scalar.nodal, ...past.levels]);
+      if (local) error = Math.max(error, relativeError(system, scalar.nodal, local));
       solved.push(scalar);
     }
     attachScalars(fields, solved);
@@ -175,7 +178,7 @@ export class ScalarSteps {
         levels: history.levels.map((level, age) => ({ ...level, scalars: scalars[age] })),
       },
       report: leaky ? { ...report, warnings: [...report.warnings, LEAK_WARNING] } : report,
-      surprise,
+      error,
     };
   }
 }

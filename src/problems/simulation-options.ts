@@ -23,9 +23,9 @@ import { STOKES_OPTIONS, type StokesOptions } from './stokes-setup.js';
 
 /** Lets `simulate` choose each step from an estimate of its error. */
 export interface StepControl {
-  /** The most by which a step may differ from its forecast: in velocity, relative to the fastest so far, and in place, to the size of a body. */
+  /** The greatest local error of a step: in velocity, relative to the fastest so far, and in place, to the size of a body. */
   tolerance: number;
-  /** The longest step: a time. Default: no limit. */
+  /** The longest step: a time. Default: a twentieth of the run, or `dt` if that is more. */
   maxDt?: number;
 }
 
@@ -94,12 +94,18 @@ export interface Plan extends Statement {
   readonly control: Required<StepControl> | undefined;
 }
 
-function checkControl(control: StepControl | undefined): Plan['control'] {
+/** By default, a controlled run has at least so many steps. */
+const FEWEST_STEPS = 20;
+
+function checkControl(control: StepControl | undefined, dt: number, span: number): Plan['control'] {
   if (control === undefined) return undefined;
   checkOptions('stepControl', control, ['tolerance', 'maxDt']);
   return {
     tolerance: checkPositive('stepControl.tolerance', control.tolerance),
-    maxDt: control.maxDt === undefined ? Infinity : checkPositive('stepControl.maxDt', control.maxDt),
+    maxDt:
+      control.maxDt === undefined
+        ? Math.max(dt, span / FEWEST_STEPS)
+        : checkPositive('stepControl.maxDt', control.maxDt),
   };
 }
 
@@ -158,7 +164,7 @@ export function checkPlan(options: SimulationOptions): Plan {
     dt,
     until,
     thermal: options.thermal === undefined ? undefined : checkThermal(options.thermal),
-    control: checkControl(options.stepControl),
+    control: checkControl(options.stepControl, dt, until - start),
   };
   checkMethodPlan(plan);
   return options.phases === undefined ? plan : { ...plan, phases: checkPhasePlan(options.phases, plan) };

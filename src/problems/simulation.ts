@@ -2,17 +2,19 @@ import { Obstacle } from '../solid/obstacle.js';
 import { ConvergenceError, SimulationError } from '../support/errors.js';
 import { rounded } from '../support/validate.js';
 import { checkDistributed } from './distribution.js';
-import { EULER_STEPS, type Step } from './implicit-step.js';
+import type { Step } from './implicit-step.js';
 import { stabilityAdvice } from './method-warnings.js';
 import { shortestWave } from './phase-plan.js';
 import { Monitor, type Progress } from './progress.js';
 import type { TransportOptions } from './scalar-options.js';
 import { ScalarSteps } from './scalar-steps.js';
 import { Scene } from './scene.js';
-import { settledStep, stepError } from './settled-step.js';
+import { settledStep } from './settled-step.js';
+import { JOLT_WARNING, jolted, type Span, soundStep, type WholeStep } from './short-steps.js';
 import { checkPlan, type Plan, type SimulationOptions } from './simulation-options.js';
 import { startThreads } from './solver-options.js';
 import { type Outcome, State } from './state.js';
+import { StepController } from './step-control.js';
 import { firstHistory } from './step-fields.js';
 import { checkThermalPlan, type ThermalStep, thermalSteps } from './thermal-steps.js';
 import type { History } from './time-level.js';
@@ -20,11 +22,11 @@ import type { History } from './time-level.js';
 /** A step that meets an obstacle is halved, until it is this share of the one that was asked for. */
 const SHORTEST_STEP = 1 / 64;
 
-/** Beside the speed of the shortest wave on an interface, a flow this slow is no measure for the error of a step. */
-const STILL = 1e-2;
-
 /** Times this close, as a share of the step, are the same. */
 const TIME_ROUNDING = 1e-6;
+
+const TOLERANCE_WARNING =
+  'This step misses the tolerance of stepControl, although it is as short as steps get. If nothing jumps at this time, give a smaller dt or a larger tolerance.';
 
 const ADVICE: Record<SimulationError['code'], string> = {
   'left-domain': 'Add repulsion, enlarge the domain or make it periodic, or stop earlier.',
@@ -45,7 +47,12 @@ export interface Snapshot {
   readonly proposal: number;
   readonly speed: number;
   readonly history: History;
+  /** Up to this time, the states warn that the steps have become shorter. */
+  readonly joltedUntil?: number;
 }
+
+/** Where a step leads, what it leaves, and its length. */
+type Advance = [Snapshot, Outcome, dt: number];
 
 /** Any other error is thrown again. */
 function obstacleIn(error: unknown): Obstacle {
@@ -61,6 +68,7 @@ export class Simulation {
   readonly scalars: ScalarSteps;
   snapshot: Snapshot;
   private readonly monitor: Monitor;
+  private readonly controller: StepController | undefined;
   private readonly thermalStep: ThermalStep | undefined;
   /** The time from which this call has run, and the iterations since the last state. */
   private resumedAt: number;
@@ -76,6 +84,7 @@ export class Simulation {
     if (thermal) checkThermalPlan(this.plan, thermal);
     this.scene = new Scene(this.plan);
     this.thermalStep = thermal && thermalSteps(this.scene, thermal);
+    this.controller = control && new StepController(this.scene, control, this.scalars.equations);
     const proposal = Math.min(dt, control?.maxDt ?? dt);
     this.snapshot = {
       step: 0,
@@ -135,17 +144,21 @@ export class Simulation {
     const target = onTick ? tick : until;
     let { snapshot } = this;
     let solved: Outcome;
-    let substeps = 0;
+    let [substeps, dt, { joltedUntil }] = [0, 0, snapshot];
     this.iterations = this.newtonSteps = 0;
     do {
       substeps++;
-      [snapshot, solved] = await (this.thermalStep
+      const previous = snapshot.history.levels[0].dt;
+      [snapshot, solved, dt] = await (this.thermalStep
         ? this.fluctuate(this.thermalStep, target, onTick ? clock.dt : target - this.time)
         : this.advance(snapshot, target));
+      const [reached] = snapshot.history.levels;
+      if (jolted(plan, reached.dt, previous)) joltedUntil = reached.time + 2 * previous;
     } while (!control && snapshot.history.levels[0].time !== target);
     this.snapshot = {
       ...snapshot,
       step: snapshot.step + 1,
+      joltedUntil,
       // A run that is resumed without its step control counts from here.
       clock: control
         ? { ...clock, origin: snapshot.history.levels[0].time, count: 0 }
@@ -153,82 +166,85 @@ export class Simulation {
     };
     const { unknowns, residual, residualHistory } = solved.report;
     const warnings = [...solved.report.warnings, ...(this.plan.ranks?.warnings() ?? [])];
+    if (this.time < (joltedUntil ?? -Infinity)) warnings.push(JOLT_WARNING);
     const [iterations, seconds] = [this.iterations, monitor.seconds - started];
     const report = { unknowns, iterations, residual, residualHistory, seconds, warnings };
     const counts = solved.report.newtonSteps !== undefined && { newtonSteps: this.newtonSteps };
-    return new State(solved, this.scene, { step: this.snapshot.step, substeps }, { ...report, ...counts });
+    return new State(
+      solved,
+      this.scene,
+      { step: this.snapshot.step, substeps, dt },
+      { ...report, ...counts },
+    );
   }
 
   /** A step with noise is never shortened or repeated, which would favour some noise over other. */
-  private async fluctuate(step: ThermalStep, time: number, dt: number): Promise<[Snapshot, Outcome]> {
+  private async fluctuate(step: ThermalStep, time: number, dt: number): Promise<Advance> {
     try {
-      const outcome = await step(this.snapshot.history, { time, dt }, this.onIteration);
-      return [{ ...this.snapshot, history: outcome.history }, outcome];
+      const { history } = this.snapshot;
+      const before = jolted(this.plan, dt, history.levels[0].dt) ? { ...history, unsettled: true } : history;
+      const outcome = await step(before, { time, dt }, this.onIteration);
+      return [{ ...this.snapshot, history: outcome.history }, outcome, dt];
     } catch (error) {
       throw this.failure(obstacleIn(error), this.time);
     }
   }
 
   /** One step toward the target, as long as the bodies, the solver and any tolerance allow. */
-  private async advance(snapshot: Snapshot, target: number): Promise<[Snapshot, Step]> {
-    const { control } = this.plan;
+  private async advance(snapshot: Snapshot, target: number): Promise<Advance> {
+    const { controller } = this;
     const { history, clock } = snapshot;
-    const now = history.levels[0].time;
-    const before = { history, space: this.scene.spaceOf(history.grid) };
-    const { phases } = history.levels[0];
+    const [{ time: now, dt: previous, phases }] = history.levels;
     const wave = phases && shortestWave(this.scene, phases);
-    const longest = wave?.longestStep ?? Infinity;
-    const shortest =
-      SHORTEST_STEP *
-      Math.min(longest, control ? SHORTEST_STEP * Math.min(clock.dt, snapshot.proposal) : clock.dt);
-    if (snapshot.proposal < 1e-12 * Math.abs(now))
-      throw this.failure(new Obstacle('blow-up', 'the steps have become too short to advance the time'), now);
+    const longest = Math.min(wave?.longestStep ?? Infinity, this.plan.control?.maxDt ?? clock.dt);
+    const shortest = Math.max(
+      SHORTEST_STEP * Math.min(longest, clock.dt) * (controller ? SHORTEST_STEP ** 2 : 1),
+      1e-12 * Math.abs(now),
+    );
+    let { speed } = snapshot;
     for (let proposal = Math.min(snapshot.proposal, longest); ; ) {
       // Equal steps to the target leave no sliver at the end.
       const count = Math.max(1, Math.ceil((target - now) / proposal - TIME_ROUNDING));
-      const even = count < 1e6 && (!control || count < 4) ? (target - now) / count : proposal;
+      const even = count < 1e6 && (!controller || count < 4) ? (target - now) / count : proposal;
       const dt = Math.abs(even / proposal - 1) < TIME_ROUNDING ? proposal : even;
+      proposal = dt / 2;
+      if (controller?.skipsData(now, dt, previous)) continue;
       try {
-        const flowed = await settledStep(
-          this.scene,
-          history,
-          { time: count > 1 ? now + dt : target, dt },
-          this.watch,
-        );
-        const carried = await this.scalars.after(before, flowed, this.onScalarIteration);
-        const solved = { ...flowed, history: carried.history, report: carried.report };
-        const speed = Math.max(snapshot.speed, solved.speed, STILL * (wave?.speed ?? 0));
-        const room =
-          control && history.steps >= EULER_STEPS
-            ? Math.sqrt(control.tolerance / Math.max(stepError(this.plan, solved, speed), carried.surprise))
-            : undefined;
-        if (room !== undefined && room < 1 && dt > 2 * shortest) {
-          proposal = dt * Math.max(0.2, 0.8 * room);
-          continue;
-        }
-        // A step that keeps its length keeps its preconditioner.
-        const growth = !control
-          ? 2
-          : room === undefined || (room > 1.1 && room < 1.5)
-            ? 1
-            : Math.min(2, 0.8 * room);
+        const solved = await soundStep(this.plan, this.step, history, {
+          time: count > 1 ? now + dt : target,
+          dt,
+        });
+        // A step that is rejected still shows how fast the flow is about to be.
+        speed = Math.max(speed, solved.speed);
+        const { met = true, factor = 2 } =
+          controller?.judge(solved, dt, controller.scale(speed, wave?.speed)) ?? {};
+        proposal = Math.max(Math.min(factor * dt, solved.longestNext), shortest);
+        if (!met && dt > 2 * shortest) continue;
+        const warnings = [...solved.report.warnings, ...(met ? [] : [TOLERANCE_WARNING])];
         return [
           {
             ...snapshot,
             history: solved.history,
             speed,
-            proposal: Math.min(growth * dt, control?.maxDt ?? clock.dt),
+            proposal: Math.min(proposal, this.plan.control?.maxDt ?? clock.dt),
           },
-          solved,
+          { ...solved, report: { ...solved.report, warnings } },
+          dt,
         ];
       } catch (error) {
         const obstacle = obstacleIn(error);
-        proposal = dt / 2;
-        if (proposal >= (1 - 1e-6) * shortest && dt > 1e-9 * Math.abs(now)) continue;
+        if (dt / 2 >= (1 - 1e-6) * shortest && dt > 1e-9 * Math.abs(now)) continue;
         throw this.failure(obstacle, now, `, even in a step of ${rounded(dt)}`);
       }
     }
   }
+
+  private readonly step = async (history: History, to: Span): Promise<WholeStep> => {
+    const before = { history, space: this.scene.spaceOf(history.grid) };
+    const flowed = await settledStep(this.scene, history, to, this.watch);
+    const { error, ...carried } = await this.scalars.after(before, flowed, this.onScalarIteration);
+    return { ...flowed, ...carried, scalarError: error };
+  };
 
   private readonly onIteration = (iteration: number, residual: number): Promise<void> => {
     this.iterations++;

@@ -16,8 +16,9 @@ export class SolidStep {
   readonly structure: Structure;
   /** c₀ */
   readonly rate: number;
-  /** The unknowns that the earlier levels lead one to expect; and the guess, which has those of the clamps. */
-  readonly extrapolated: Float64Array;
+  /** The least c₀ so far, which scales the stabilisation of its pressure. One that stiffened in a short step would act as a blow. */
+  readonly leastRate: number;
+  /** The unknowns that the earlier levels lead one to expect, with those of the clamps. */
   readonly forecast: Float64Array;
   /** The body as the fluid sees it, and the unknowns that would take it there. */
   readonly shape: FlexibleState;
@@ -36,21 +37,22 @@ export class SolidStep {
     const [last] = levels;
     this.structure = structure;
     this.rate = leading;
+    this.leastRate = Math.min(leading, last.leastRate ?? leading);
     const states = levels.map(({ state }) => state);
     this.base = combined(
       trailing.map((weight) => -weight / leading),
       states,
     ).fill(0, structure.primal);
-    this.extrapolated = combined(
+    const extrapolated = combined(
       differences.forecast,
       levels.map(({ velocity }) => velocity),
     );
-    this.extrapolated.set(this.unknownsOf(last.state).subarray(structure.primal), structure.primal);
+    extrapolated.set(this.unknownsOf(last.state).subarray(structure.primal), structure.primal);
     const clamped = (state: Float64Array): Float64Array => {
       structure.clamp(state, time);
       return state;
     };
-    let state = clamped(this.stateOf(guess ?? this.extrapolated));
+    let state = clamped(this.stateOf(guess ?? extrapolated));
     if (structure.respond(state, { time }).inverted !== undefined) state = clamped(last.state.slice());
     this.forecast = this.unknownsOf(state);
     this.shape = reshaped(first, immersed ?? state);
@@ -65,10 +67,12 @@ export class SolidStep {
     return combined([this.rate, -this.rate], [state, this.base]);
   }
 
-  /** The farthest that a node ends up from where the `expected` unknowns put it, along any axis. */
-  departure({ velocity }: SolidLevel, expected: Float64Array): number {
+  /** The farthest that a node ends up from where the forecast put it, along any axis. */
+  departure({ velocity }: SolidLevel): number {
     const nodal = velocity.subarray(0, this.structure.primal);
-    return nodal.reduce((most, rate, at) => Math.max(most, Math.abs(rate - expected[at])), 0) / this.rate;
+    return (
+      nodal.reduce((most, rate, at) => Math.max(most, Math.abs(rate - this.forecast[at])), 0) / this.rate
+    );
   }
 
   /** What a solution makes of the body. */
@@ -81,7 +85,13 @@ export class SolidStep {
     return {
       position: centroidOf(structure, state),
       motion: meanMotion(structure, state, velocity),
-      solid: { state, velocity, immersed: this.shape.flexible.state, acceleration },
+      solid: {
+        state,
+        velocity,
+        immersed: this.shape.flexible.state,
+        acceleration,
+        leastRate: this.leastRate,
+      },
     };
   }
 

@@ -193,7 +193,7 @@ export function solidTerms(
       const conditions = {
         time,
         tangent,
-        damping: rate * viscosity,
+        damping: step.leastRate * viscosity,
         outside: mean ? pressure + level : 0,
         embedded,
       };

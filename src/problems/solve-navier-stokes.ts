@@ -29,7 +29,11 @@ export async function solveNavierStokes(options: NavierStokesOptions): Promise<F
   return solveSteady(options, {
     settings,
     extended: true,
-    solve: (solver, setup, onIteration) =>
-      new SteadyNewton(setup.workspace, solver, setup, onIteration).solve(density, settings.rtol),
+    async solve(solver, setup, onIteration) {
+      const newton = new SteadyNewton(setup.workspace, solver, setup, onIteration);
+      const report = await newton.solve(density, settings.rtol);
+      setup.warnings.push(...newton.warnings);
+      return report;
+    },
   });
 }

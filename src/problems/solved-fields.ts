@@ -1,5 +1,6 @@
 import { displacesPressure, multiplierCount } from '../coupling/immersed-body.js';
 import { nodeCoordinates } from '../fem/forms.js';
+import { plus } from '../geometry/vectors.js';
 import { type BodyResponse, bodyResponses } from './body-results.js';
 import { type FieldData, FlowFields } from './flow-fields.js';
 import type { SolvedSolid } from './solid-step.js';
@@ -13,12 +14,13 @@ interface Beside extends Partial<Pick<FieldData, 'embedded' | 'density' | 'force
 /** Copies a solution out of the arena, with what was left out of its pressure added back. */
 export function solvedFields(
   setup: StokesSetup,
-  balancingForce: readonly number[],
+  balancing: readonly number[],
   { solids = [], embedded = [], density = 0, force = setup.force, distances }: Beside = {},
 ): { fields: FlowFields; responses: BodyResponse[] } {
   const { system, solution, time, bodies, background, ambient } = setup;
   const { layout } = system;
   const { space, viscosity } = system.problem;
+  const balancingForce = plus(balancing, setup.drive);
   const responses = bodyResponses(setup, balancingForce, embedded).map((response, body) =>
     solids[body] ? { ...response, motion: solids[body].motion } : response,
   );

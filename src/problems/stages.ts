@@ -2,6 +2,7 @@ import type { TaylorHoodSpace } from '../fem/space.js';
 import { GradientJumps } from '../fluid/gradient-jumps.js';
 import { cellMasses } from '../fluid/mass.js';
 import { viscosityOf } from '../fluid/viscosity.js';
+import { Workspace } from '../kernels/arena.js';
 import { Reuse } from '../kernels/reuse.js';
 import { BlockOperator } from '../linalg/block-operator.js';
 import { scaledBlocks } from '../linalg/row-assembly.js';
@@ -56,6 +57,7 @@ export class Stages {
   private readonly plan: Plan;
   private readonly reuse = new Reuse();
   private readonly latest = new Reuse();
+  private terms = new Workspace();
   private jumps: { space: TaylorHoodSpace; faces: GradientJumps } | undefined;
 
   constructor(plan: Plan) {
@@ -63,8 +65,16 @@ export class Stages {
   }
 
   release(): void {
+    this.terms.release();
     this.latest.release();
     this.reuse.release();
+  }
+
+  /** A workspace for the terms of one solve, which lasts until the next solve or step. */
+  forTerms(): Workspace {
+    this.terms.release();
+    this.terms = new Workspace();
+    return this.terms;
   }
 
   jumpsOf(space: TaylorHoodSpace): GradientJumps {
@@ -89,6 +99,7 @@ export class Stages {
       ...bodies.map(({ constraint }) => constraint),
     ];
     const { latest, reuse } = this;
+    this.terms.release();
     return latest.get(key, (workspace) => {
       if (inertia === 0)
         checkHeld(

@@ -75,7 +75,7 @@ export class State extends Flow {
   constructor(
     { history, flow, responses, courant = 0, fluidEnergy = 0, phases }: Outcome,
     scene: Scene,
-    { step, substeps }: { step: number; substeps: number },
+    { step, substeps, dt }: { step: number; substeps: number; dt: number },
     report: Report,
   ) {
     const [level] = history.levels;
@@ -89,10 +89,10 @@ export class State extends Flow {
       level.bodies,
     );
     this.time = level.time;
-    this.dt = level.dt;
+    this.dt = dt;
     this.step = step;
     this.substeps = substeps;
-    this.courant = courant;
+    this.courant = courant * (dt / level.dt);
     this.rejections = history.rejections ?? 0;
     const { plan, bodies } = scene;
     this.kineticEnergy = (plan.density > 0 && flow ? flow.own.inertias : []).reduce((sum, inertia, body) => {

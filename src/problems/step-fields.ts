@@ -4,7 +4,7 @@ import { nodalSum, wholeOf } from '../fem/part.js';
 import { nodalVelocity } from '../fem/sampling.js';
 import type { TaylorHoodSpace } from '../fem/space.js';
 import { extendIntoSolids } from '../fluid/extension.js';
-import { FluidRegion } from '../fluid/fluid-region.js';
+import { FluidRegion, markNodes } from '../fluid/fluid-region.js';
 import { plus } from '../geometry/vectors.js';
 import { withWorkspace } from '../kernels/arena.js';
 import type { BlockOperator } from '../linalg/block-operator.js';
@@ -208,6 +208,13 @@ export function fluidEnergy(
     mass.addProduct(density, velocity, momentum, space.dim);
     return nodalSum(space, 'velocity', velocity, momentum) / 2;
   });
+}
+
+/** The root mean square of a nodal velocity, counting only the nodes of the cells that are wholly fluid. */
+export function meanInFluid({ space, wholeCells }: FluidRegion, velocity: Float64Array): number {
+  const marks = markNodes(space, 'velocity', wholeCells, 1);
+  const inFluid = velocity.map((entry, at) => entry * marks[at % marks.length]);
+  return Math.sqrt(nodalSum(space, 'velocity', inFluid, inFluid) / wholeOf(space).velocityCount);
 }
 
 export function measureVelocity(

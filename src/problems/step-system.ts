@@ -1,25 +1,28 @@
 import { forgottenShare, pathsAround } from '../coupling/following.js';
-import { isCut } from '../coupling/immersed-body.js';
+import { displacesPressure, isCut } from '../coupling/immersed-body.js';
 import { greatest, wholeOf } from '../fem/part.js';
 import { conditionedBoundaries } from '../fluid/boundary-conditions.js';
+import { convectionLag } from '../fluid/convection-lag.js';
 import { SOLID } from '../fluid/fluid-region.js';
+import { keptDivergence } from '../fluid/ghost-penalty.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import type { Viscosity } from '../fluid/viscosity.js';
 import { meanViscosity } from '../fluid/viscosity.js';
 import { diameterOf } from '../geometry/facets.js';
 import { rigidModeCount } from '../geometry/pose.js';
 import { plus, times } from '../geometry/vectors.js';
-import { type Workspace, withWorkspaceAsync } from '../kernels/arena.js';
+import type { Workspace } from '../kernels/arena.js';
 import type { KrylovOptions } from '../linalg/krylov.js';
 import type { Csr } from '../linalg/sparse.js';
 import { sparseTimes } from '../linalg/sparse-algebra.js';
 import { axpy, largestOf } from '../linalg/vector.js';
 import { alongPaths, combined } from '../methods/backward-differences.js';
 import { ElasticNewton, type FluidExtension, type SolidTerms } from '../methods/elastic-newton.js';
-import type { SolveReport } from '../methods/fully-implicit.js';
+import type { Extension, SolveReport } from '../methods/fully-implicit.js';
 import { isExplicit } from '../methods/method.js';
 import { type Convection, MomentumTerms } from '../methods/momentum-terms.js';
 import { isAnchored, isUnwalled } from '../methods/null-modes.js';
+import { type PicardReport, picardIteration } from '../methods/picard.js';
 import { damped, type Link, solvable } from '../solid/links.js';
 import { Obstacle } from '../solid/obstacle.js';
 import type { VectorFunction } from '../support/field.js';
@@ -45,19 +48,20 @@ export interface Past {
   readonly velocities: readonly Float64Array[];
   readonly frame: Float64Array;
   readonly moving: Convection['frame'];
+  readonly momentum: Convection['momentum'];
 }
 
 /** What bodies without multipliers add to the equations of the fluid. */
-export interface Forcing {
+export interface Forcing extends Partial<Pick<Extension, 'addProduct' | 'matrices'>> {
   readonly load: Float64Array;
-  addProduct?(x: Float64Array, y: Float64Array): void;
 }
 
-export interface Solved {
+export interface Solved extends PicardReport {
   readonly report: StepReport;
   readonly courant: number;
-  /** The velocity about which convection was linearised. */
+  /** The velocity about which convection was first linearised. */
   readonly forecast: Float64Array;
+  readonly departure: TimeLevel['departure'];
 }
 
 /** The links among the bodies, each no stiffer than a solve can bear, and with thermal noise damped. */
@@ -89,6 +93,8 @@ export class StepSystem {
   readonly phases: PhaseStep | undefined;
   private readonly links: readonly Link[];
   private readonly balancing: readonly number[];
+  /** What the load adds to the divergence that the ghost penalty on pressure allows. */
+  private readonly allowed: Float64Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -109,9 +115,18 @@ export class StepSystem {
     const { system } = this.stage.solver;
     this.setup = loadSystem(workspace, system, conditions, options);
     this.appliedForce = netForce(system, this.setup.load).map(({ net }, axis) =>
-      bodies.reduce((sum, { state }) => sum + state.load[axis], net),
+      bodies.reduce(
+        (sum, body, index) =>
+          sum +
+          body.state.load[axis] +
+          (displacesPressure(body) ? this.setup.drive[axis] * scene.bodies[index].volume : 0),
+        net,
+      ),
     );
+    const rows = this.setup.load.subarray(system.layout.pressure, system.layout.multiplier);
+    const stated = rows.slice();
     const balancing = this.balancingForce(this.phases?.addForces(this.setup));
+    this.allowed = combined([1, -1], [rows, stated]);
     const { force } = this.setup;
     this.balancing = balancing;
     this.force = balancing.some(Boolean)
@@ -162,7 +177,7 @@ export class StepSystem {
     if (density > 0) {
       const forcing = workspace.float64(combined(times(-density, rate.slice(1)), velocities));
       const fastest = greatest(space, paths.cells.size > 0 ? largestOf(frame) : 0);
-      const kept = 1 - mostDamping * forgottenShare(bodies, fastest * own.dt);
+      const kept = 1 - Math.min(mostDamping, forgottenShare(bodies, fastest, rate[0]));
       this.stage.ghostMass.addProduct(kept / (density * rate[0]), forcing, setup.load, space.dim);
       this.phases?.addEarlierMomentum(setup, forcing);
       if (balancing.some(Boolean))
@@ -174,7 +189,39 @@ export class StepSystem {
       velocities,
       frame,
       moving: paths.cells.size > 0 ? { velocity: frame, cells: paths.cells } : undefined,
+      momentum: () =>
+        combined(
+          times(-density, rate.slice(1)),
+          levels.map(({ departure }, age) =>
+            departure ? combined([1, 1], [velocities[age], departure]) : velocities[age],
+          ),
+        ),
     };
+  }
+
+  /** Lets the divergence of the earlier levels fade at its own rate, and not within one step however short. */
+  carryDivergence(levels: readonly TimeLevel[]): void {
+    const { system, load, solution } = this.setup;
+    const { rate } = this.arrangement.own.differences;
+    const earlier = levels
+      .slice(0, rate.length - 1)
+      .map(({ divergence }) => divergence ?? levels[0].divergence);
+    if (!earlier[0]) return;
+    const kept = keptDivergence(system.region, system.problem, rate[0], solution);
+    const carried = combined(times(-kept / rate[0], rate.slice(1)), earlier as Float64Array[]);
+    for (const node of system.dryPressure) carried[node] = 0;
+    for (const [node, entry] of carried.entries()) {
+      load[system.layout.pressure + node] += entry;
+      this.allowed[node] += entry;
+    }
+  }
+
+  /** What the next steps need for that, once this one is solved. */
+  divergence(): Float64Array | undefined {
+    const { system, solution, bodies } = this.setup;
+    if (!system.problem.inertia || !bodies.some(displacesPressure)) return undefined;
+    const allowed = sparseTimes(system.pressurePenalty, solution.subarray(system.layout.pressure));
+    return combined([1, 1], [this.allowed, allowed]);
   }
 
   /** load += c₀ M x, for the mass M of the fluid, of its ghost penalty and of the bodies. */
@@ -196,28 +243,51 @@ export class StepSystem {
     return [...x.subarray(this.setup.system.layout.motion + body * modes).subarray(0, modes)];
   }
 
-  /** Solves with convection linearised about the present solution, which is returned as the `forecast`. */
-  async solveAfter({ frame, moving }: Past, rtol?: number, forcing?: Forcing): Promise<Solved> {
-    const { workspace, setup } = this;
-    const { bodies, history, own } = this.arrangement;
-    const rough = Math.min(ROUGH_RTOL, 1000 * this.scene.plan.settings.rtol);
+  /** Solves by Picard's iteration on convection, from the present solution, which is returned as the `forecast`. */
+  async solveAfter(
+    { frame, moving, momentum }: Past,
+    rtol = this.scene.plan.settings.rtol,
+    forcing?: Forcing,
+  ): Promise<Solved> {
+    const { solution, system } = this.setup;
+    const { space, bodies, history, own } = this.arrangement;
+    const { density, settings } = this.scene.plan;
+    const velocity = solution.subarray(0, system.layout.pressure);
+    const counts: { newtonSteps?: number } = {};
+    const solveAbout = async (about: Float64Array, accuracy: number) => {
+      const workspace = this.scene.stages.forTerms();
+      const terms = this.momentumTerms(workspace, { velocity: about, frame: moving, momentum });
+      const report = await this.solve(workspace, terms, accuracy, forcing);
+      const { warnings = [], departure } = terms?.backflow(velocity) ?? {};
+      const courant = own.dt * greatest(space, terms ? largestOf(terms.flow.crossings) : 0);
+      if (report.newtonSteps !== undefined)
+        counts.newtonSteps = (counts.newtonSteps ?? 0) + report.newtonSteps;
+      return {
+        report: { ...report, ...counts, warnings: [...report.warnings, ...warnings] },
+        courant,
+        departure,
+      };
+    };
     // The initial flow may pass through the bodies. A rough step without convection gives one that does not.
-    if (this.scene.plan.density > 0 && history.steps === 0 && bodies.some(({ state }) => !state.embedded))
-      await withWorkspaceAsync((scratch) =>
-        this.solve(scratch, this.momentumTerms(scratch, frame, moving), rough, forcing),
-      );
-    const forecast = setup.solution.slice(0, setup.system.layout.pressure);
-    const terms = this.momentumTerms(workspace, forecast, moving);
-    const report = await this.solve(workspace, terms, rtol, forcing);
-    const courant = own.dt * greatest(this.arrangement.space, terms ? largestOf(terms.flow.crossings) : 0);
-    return { report, courant, forecast };
+    if (density > 0 && history.steps === 0 && bodies.some(({ state }) => !state.embedded))
+      await solveAbout(frame, Math.min(ROUGH_RTOL, 1000 * settings.rtol));
+    const forecast = velocity.slice();
+    if (density === 0)
+      return { ...(await solveAbout(forecast, rtol)), forecast, lagged: false, lagging: false };
+    // Two fluids are convected only in the cut cells. Elsewhere they follow paths, which limit the step.
+    const region = system.trueFluid;
+    const wholeCells = this.phases ? region.touchingCutCells(region.wholeCells) : region.wholeCells;
+    const lag = (w: Float64Array) =>
+      convectionLag({ space, wholeCells }, w, velocity, own.differences.rate[0]);
+    const expected = history.levels[0].lagged ?? false;
+    return { ...(await picardIteration({ velocity, solve: solveAbout, lag }, rtol, expected)), forecast };
   }
 
   /** Solves without convection. */
   solveAtRest(rtol?: number): Promise<StepReport> {
-    const { workspace, scene, setup } = this;
-    const rest = scene.plan.density > 0 ? new Float64Array(setup.system.layout.pressure) : undefined;
-    return this.solve(workspace, this.momentumTerms(workspace, rest), rtol);
+    const { workspace, setup } = this;
+    const velocity = new Float64Array(setup.system.layout.pressure);
+    return this.solve(workspace, this.momentumTerms(workspace, { velocity }), rtol);
   }
 
   /** For each flexible body, what the solution makes of it. */
@@ -236,18 +306,16 @@ export class StepSystem {
 
   private momentumTerms(
     workspace: Workspace,
-    velocity?: Float64Array,
-    frame?: Convection['frame'],
+    flow: Pick<Convection, 'velocity' | 'frame' | 'momentum'>,
   ): MomentumTerms | undefined {
     const { solver } = this.stage;
     const { space, bodies } = this.arrangement;
     const { density } = this.scene.plan;
     const skew = bodies.every(({ state }) => state.embedded || (state.closed && !state.slip));
-    return density > 0 && velocity
+    return density > 0
       ? new MomentumTerms(workspace, solver.system, {
+          ...flow,
           density,
-          velocity,
-          frame,
           jumps: this.scene.stages.jumpsOf(space),
           skew,
         })
@@ -289,6 +357,7 @@ export class StepSystem {
           fluid.addProduct(x, y);
           forcing?.addProduct?.(x, y);
         },
+        matrices: () => [...fluid.matrices(), ...(forcing?.matrices?.() ?? [])],
       });
       report = await solver.solve(whole, solution, this.onIteration, stopping);
     }

@@ -17,17 +17,27 @@ import { linearModeCount, rigidModeCount } from '../geometry/pose.js';
 import type { Workspace } from '../kernels/arena.js';
 import { SparseMatrix } from '../linalg/sparse.js';
 import { checkHeld } from '../methods/held-fluid.js';
+import { addUniformForce } from '../methods/null-modes.js';
 import { type StokesProblem, StokesSystem } from '../methods/stokes-system.js';
 import { InputError } from '../support/errors.js';
 import { type VectorField, type VectorFunction, vectorFunction } from '../support/field.js';
+import { checkVector } from '../support/validate.js';
 import type { Monitor } from './progress.js';
 import { forEachSlipLoad, slipsOf } from './slip-loads.js';
 import { type CheckedProblem, immerseBodies, type MixedOptions, PROBLEM_OPTIONS } from './stokes-problem.js';
 
 /** What drives a flow, beside the bodies. */
 export interface Driving {
-  /** A force per volume on the fluid. It must be defined a cell deep into the bodies too. Default: none. */
+  /**
+   * A force per volume on the fluid, which does not push the bodies as `pressureGradient` does. It must be defined a
+   * cell deep into them too. Default: none.
+   */
   force?: VectorField;
+  /**
+   * The mean gradient of the pressure along the periodic axes, or a function of time that gives it. It drives the fluid
+   * and the bodies toward lower pressure, and is not part of `pressureAt`. Default: none.
+   */
+  pressureGradient?: readonly number[] | ((time: number) => readonly number[]);
   /** The condition on each boundary, by its name or tag. Default: no slip. */
   boundary?: BoundaryConditions;
   /** A linear flow to which the rest is added. Boundary conditions and periodicity then apply to that rest. */
@@ -37,7 +47,13 @@ export interface Driving {
 /** A flow without inertia: the fluid, the bodies in it, and what drives them. Any consistent units work. */
 export interface StokesOptions extends MixedOptions, Driving {}
 
-export const STOKES_OPTIONS = [...PROBLEM_OPTIONS, 'force', 'boundary', 'ambient'] as const;
+export const STOKES_OPTIONS = [
+  ...PROBLEM_OPTIONS,
+  'force',
+  'pressureGradient',
+  'boundary',
+  'ambient',
+] as const;
 
 /** A mismatch of fluxes or forces above this share of the total is worth a warning. */
 export const NOTABLE_SHARE = 3e-3;
@@ -58,6 +74,8 @@ export interface StokesSetup extends Conditions {
   /** The values of the fixed unknowns, and zero for the others. */
   readonly solution: Float64Array;
   readonly force: VectorFunction | undefined;
+  /** Minus the `pressureGradient` of the problem. */
+  readonly drive: readonly number[];
   /** What was left out of the pressure, and its gradient. */
   readonly gradient: readonly number[];
   readonly background: BackgroundPressure;
@@ -121,6 +139,21 @@ function buoyancyOf(
       );
   }
   return buoyancy;
+}
+
+function driveOf({ space }: StokesProblem, { pressureGradient: given }: Driving, time: number): number[] {
+  if (given === undefined) return space.periods.map(() => 0);
+  const gradient = checkVector(
+    'pressureGradient',
+    typeof given === 'function' ? given(time) : given,
+    space.dim,
+  );
+  const closed = gradient.findIndex((entry, axis) => entry !== 0 && space.periods[axis] === 0);
+  if (closed < 0) return gradient.map((entry) => 0 - entry);
+  throw new InputError(
+    'invalid-value',
+    `pressureGradient has a part along ${'xyz'[closed]}, and the domain is not periodic that way. Make it so, or give its two ends a { pressure } each.`,
+  );
 }
 
 function ambientOf(
@@ -187,6 +220,8 @@ export function loadSystem(
     ),
     motion,
   );
+  const drive = driveOf(system.problem, options, time);
+  if (drive.some(Boolean)) addUniformForce(system, drive, load);
   const background = wholePressure ? () => 0 : backgroundPressure(space, boundaries, gradient);
   addTractionLoad(space, boundaries, background, load);
   for (const [index, terms] of slips) {
@@ -210,6 +245,7 @@ export function loadSystem(
     load,
     solution,
     force,
+    drive,
     gradient,
     background,
     ambient,

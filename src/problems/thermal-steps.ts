@@ -1,6 +1,6 @@
 import type { KrylovOptions } from '../linalg/krylov.js';
 import { farthestTravel } from '../solid/body-dynamics.js';
-import { refuse } from '../support/validate.js';
+import { recordOf, refuse } from '../support/validate.js';
 import type { Thermal } from '../thermal/thermal-options.js';
 import { midpointStep } from './midpoint-step.js';
 import { overdampedStep } from './overdamped-step.js';
@@ -44,7 +44,7 @@ export function checkThermalPlan(
     'unbounded() or halfSpace() as the domain',
   );
   unless(viscosity.constant !== undefined, 'a constant viscosity');
-  for (const name of ['force', 'boundary', 'ambient'] as const)
+  for (const name of ['force', 'pressureGradient', 'boundary', 'ambient'] as const)
     unless(options[name] === undefined, `a fluid at rest, without the option ${name}`);
   for (const name of ['slip', 'deformation'] as const)
     unless(options.bodies?.[0][name] === undefined, `a body without a ${name}`);
@@ -63,9 +63,10 @@ function thermalWarnings({ plan, bodies }: Scene, { steps, rejections = 0, level
   );
   if (far >= 0)
     warnings.push(`bodies[${far}] moves by more than its own size in one step. Use a smaller dt.`);
-  if (plan.options.boundary && Object.values(plan.options.boundary).includes('outflow'))
+  const conditions = Object.values(recordOf(plan.options.boundary ?? {}));
+  if (conditions.some((condition) => condition === 'outflow' || Object(condition).pressure !== undefined))
     warnings.push(
-      "Near an 'outflow' the noise does not balance the dissipation exactly. Keep the bodies a width of the channel from it, or give that boundary a traction.",
+      "Near an 'outflow' or a { pressure } the noise does not balance the dissipation exactly. Keep the bodies a width of the channel from it, or give that boundary a traction.",
     );
   return warnings;
 }

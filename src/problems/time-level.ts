@@ -10,6 +10,8 @@ export interface SolidLevel {
   readonly immersed: Float64Array;
   /** Of the nodes, if the body is embedded. */
   readonly acceleration?: Float64Array;
+  /** The least leading weight of the steps that led here. */
+  readonly leastRate?: number;
 }
 
 /** One body after a step. A flexible one has its centroid and its mean motion. */
@@ -39,6 +41,12 @@ export interface TimeLevel {
   /** If a fractional step has corrected that: what it was before, which is free of divergence. */
   readonly predicted?: Float64Array;
   readonly pressure: Float64Array;
+  /** In the rows of the pressure, the divergence that its ghost penalty allows. */
+  readonly divergence?: Float64Array;
+  /** Where fluid flows back in through an open boundary, the developed flow there less the velocity. */
+  readonly departure?: Float64Array;
+  /** Whether the step that led here had to iterate on convection. */
+  readonly lagged?: boolean;
   readonly bodies: readonly BodyLevel[];
   readonly phases?: PhaseLevel;
   /** The nodal values of each scalar. */

@@ -45,7 +45,7 @@ export function blockSizes({ layout, size }: StokesSystem): BlockSizes {
 export function usersPreconditioner(
   factory: (context: PreconditionerContext) => LinearOperator,
 ): SolverSettings['preconditioner'] {
-  return (parts, system) => {
+  return (parts, system, extension) => {
     const { size, layout, workspace } = system;
     const isAlive = (): boolean => workspace.alive;
     const own = factory({
@@ -72,7 +72,7 @@ export function usersPreconditioner(
       },
       matrices() {
         checkAlive(isAlive());
-        return stokesMatrices(system);
+        return stokesMatrices(system, extension?.matrices());
       },
     });
     if (typeof own !== 'object' || typeof own?.apply !== 'function' || own.size !== size) {

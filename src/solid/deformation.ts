@@ -11,8 +11,11 @@ const LONGEST_FACET: Record<number, number> = { 2: 0.1, 3: 0.8 };
 /** Facets are not refined past this many. */
 const MOST_FACETS = 50_000;
 
-/** The step of the central differences in time, as a share of the time step. */
-const DIFFERENCE_STEP = 1e-3;
+/**
+ * The step of the central differences in time lies between these shares of the time step. Within that it is this share
+ * of the time itself, since the force of a very short step magnifies their rounding.
+ */
+const [LEAST_STEP, MOST_STEP, SHARE_OF_TIME] = [1e-3, 0.1, 1e-7];
 
 /** Facets that are short enough to follow a deformation. Neighbours share their edges, so that no crack can open. */
 export function deformableFacets(facets: Mesh, cellSize: number): Mesh {
@@ -30,7 +33,7 @@ export class Deformation {
   private readonly step: number;
 
   constructor(name: string, map: VectorField, dim: number, time: number, dt: number) {
-    this.step = DIFFERENCE_STEP * dt;
+    this.step = Math.max(LEAST_STEP * dt, Math.min(MOST_STEP * dt, SHARE_OF_TIME * Math.abs(time)));
     this.samples = [time - this.step, time, time + this.step].map((moment) => {
       const checked = vectorFunction(`${name}: deformation`, map, dim, moment);
       return (point) => inSpace(checked(point.slice(0, dim)));

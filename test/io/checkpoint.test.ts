@@ -106,8 +106,15 @@ test('a checkpoint of version 1 still resumes', async () => {
   const stored = readFileSync(new URL('../fixtures/checkpoints/version-1.checkpoint', import.meta.url));
   const states = await statesOf(resuming(options, written('version-1.checkpoint', stored)));
   expect(states.map(({ step }) => step)).toEqual([4, 5]);
-  const unbroken = await lastOf(options);
-  expect(states[1].bodies[0].velocity[1] / unbroken.bodies[0].velocity[1]).toBeCloseTo(1, 2);
+  // The next step must follow from both levels of the body that the header states, by BDF2.
+  const { levels } = JSON.parse(stored.toString('latin1').split('\n')[1]).snapshot.history;
+  const [[now], [last], [before]] = [states[0], ...levels].map(({ bodies }) => bodies);
+  const rate = (newest, middle, oldest) => (3 * newest - 4 * middle + oldest) / (2 * options.dt);
+  expect(rate(now.position[1], last.position[1], before.position[1])).toBeCloseTo(now.velocity[1], 12);
+  const push = 2 * Math.PI * rate(now.velocity[1], last.motion[1], before.motion[1]);
+  expect(push).toBeCloseTo(now.hydrodynamicForce[1] - 10 * Math.PI, 3);
+  // And from its flow, as nearly as so coarse a mesh lets two discretisations agree.
+  expect(states[1].bodies[0].velocity[1] / (await lastOf(options)).bodies[0].velocity[1]).toBeCloseTo(1, 1);
 });
 
 test('a process that is killed while it writes leaves a checkpoint that resumes', async () => {

@@ -34,13 +34,16 @@ const pushed = (gap, options = {}, body = {}) =>
     ...options,
   });
 
-test.each([2e-4, 0.01, 0.06, 3000])('a table has the mobility of a disk at a gap of %d radii', async (gap) => {
-  const { bodies, report } = await pushed(gap);
-  const motion = [...bodies[0].velocity, bodies[0].angularVelocity as number];
-  for (const [mode, exact] of ofDisk(gap).entries())
-    expect(Math.abs(motion[mode] / exact - 1)).toBeLessThan(0.01);
-  expect(report.warnings).toEqual([]);
-});
+test.each([2e-4, 0.01, 0.06, 3000])(
+  'a table has the mobility of a disk at a gap of %d radii',
+  async (gap) => {
+    const { bodies, report } = await pushed(gap);
+    const motion = [...bodies[0].velocity, bodies[0].angularVelocity as number];
+    for (const [mode, exact] of ofDisk(gap).entries())
+      expect(Math.abs(motion[mode] / exact - 1)).toBeLessThan(0.01);
+    expect(report.warnings).toEqual([]);
+  },
+);
 
 test('the drift is kT dN/dh in a gap narrower than the usual probe', async () => {
   const [gap, kT] = [0.004, 1e-3];
