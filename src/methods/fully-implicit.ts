@@ -186,7 +186,7 @@ export class FullyImplicitSolver {
       return this.method({ size: system.size, apply: (x, y) => this.applyScaled(x, y) }, rhs, correction, {
         ...options,
         preconditioner: this.preconditioner(),
-        restart: options.restart ?? affordableRestart(this.method, system.size),
+        restart: options.restart ?? affordableRestart(this.method, system.size, system.contacts.length > 0),
       });
     const scaled: ScaledBlocks = {
       velocityInverse: extension?.velocityInverse ?? blocks.velocityInverse,

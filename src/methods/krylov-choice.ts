@@ -13,6 +13,9 @@ export interface KrylovChoice {
 
 const [SHORTEST_RESTART, LONGEST_RESTART] = [10, 100];
 
+/** The preconditioner misses the pressure in the sliver of fluid at a contact, and a restart forgets what was learnt of it. */
+const RESTART_AT_CONTACTS = 1000;
+
 /** Vectors that a Krylov method needs beside its basis. */
 const SPARE_VECTORS = 5;
 
@@ -27,8 +30,12 @@ const VECTORS_KEPT = new Map([
   [compactFgmres, [2, 1]],
 ]);
 
-export function affordableRestart(method: KrylovSolver, size: number): number {
+export function affordableRestart(method: KrylovSolver, size: number, contacts = false): number {
   const room = vacantBytes() / (8 * size) - SPARE_VECTORS;
   const [long, short] = (VECTORS_KEPT.get(method) ?? [1, 1]).map((each) => Math.floor(room / each));
-  return Math.max(SHORTEST_RESTART, Math.min(long, LONGEST_RESTART), Math.min(short, SHORT_CYCLE));
+  return Math.max(
+    SHORTEST_RESTART,
+    Math.min(long, contacts ? RESTART_AT_CONTACTS : LONGEST_RESTART),
+    Math.min(short, SHORT_CYCLE),
+  );
 }

@@ -41,7 +41,7 @@ export interface StokesMatrices {
   readonly coupling: Csr;
   /** The ghost penalty on the pressure, at the faces of cut cells. */
   readonly pressurePenalty: Csr;
-  /** Empty but for the interior multipliers of the 'volume' and 'stress' couplings. */
+  /** Empty but for the interior multipliers of the 'volume' and 'stress' couplings, and for bodies at rest that all but touch. */
   readonly compliance: Csr;
   /** From the pressure to minus the force and the torque that it exerts on each body, with a row for each motion. */
   readonly bodyPressure: Csr;

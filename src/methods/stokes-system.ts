@@ -29,6 +29,7 @@ import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear, clearEntries, norm } from '../linalg/vector.js';
 import { definitionOf } from '../solid/elastic/materials.js';
 import { indicesOf, joined, shifted } from '../support/index-lists.js';
+import { contactCompliance } from './contact-compliance.js';
 import { SharedUnknowns } from './shared-unknowns.js';
 
 export interface StokesProblem {
@@ -95,6 +96,8 @@ export class StokesSystem implements LinearOperator {
   readonly pressurePenalty: SparseMatrix;
   readonly pressurePenaltyBlocks: Blocks;
   readonly compliance: SparseMatrix;
+  /** Its parts for the bodies at rest that all but touch something. */
+  readonly contacts: ReturnType<typeof contactCompliance>;
   /** H */
   readonly balance: SparseMatrix;
   private outsideAll: FluidRegion | undefined;
@@ -166,6 +169,7 @@ export class StokesSystem implements LinearOperator {
     this.constraints = withWorkspace((scratch) =>
       this.shared.bodyRows(workspace, this.assembleConstraints(scratch), 0, space.pressureCount),
     );
+    this.contacts = contactCompliance(problem, bodyMultipliers);
     this.compliance = new SparseMatrix(workspace, this.assembleCompliance());
     const rigid = this.workOn(0, rigidModeCount(space.dim));
     this.balance = this.shared.bodyRows(
@@ -270,10 +274,10 @@ export class StokesSystem implements LinearOperator {
     return stacked([divergence, ...couplings], this.workspace);
   }
 
-  /** The compliance of the interior multipliers: each part is on `size` of them from `first` on, and its other rows are left out. */
+  /** The compliance of the interior multipliers and of the contacts: each part is on `size` of them from `first` on, and its other rows are left out. */
   complianceParts(): { first: number; size: number; blocks: Blocks }[] {
     const { space, bodies, viscosity } = this.problem;
-    return bodies.flatMap(({ interior, multipliers, surface }, index) => {
+    const ofInteriors = bodies.flatMap(({ interior, multipliers, surface }, index) => {
       if (!interior) return [];
       const { size, formulation, cellMatrices, compliance } = interior;
       const blocks = scaledBlocks(
@@ -283,6 +287,7 @@ export class StokesSystem implements LinearOperator {
       const first = this.layout.bodyMultipliers[index] + space.dim * multipliers.size;
       return space.periods.map((_, axis) => ({ first: first + axis * size, size, blocks }));
     });
+    return [...ofInteriors, ...this.contacts];
   }
 
   private assembleCompliance(): Csr {
