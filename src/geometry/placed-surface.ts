@@ -1,7 +1,7 @@
 import { nodeOfEachPart } from '../mesh/components.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { BoxTree, cellBoxes } from './box-tree.js';
-import { type Bounds, boundsOf, diameterOf } from './facets.js';
+import { type Bounds, boundsOf, diameterOf, type FacetMeasures, measureFacets } from './facets.js';
 import { type Corners, cornersOf, NearestPoints } from './nearest-points.js';
 
 /** Directions for rays, none along a line that a mesh is likely to contain. */
@@ -21,6 +21,7 @@ export class PlacedSurface {
   /** Whether the facets enclose a solid. If not, no point is inside. */
   readonly closed: boolean;
   private boxes: BoxTree | undefined;
+  private measured: FacetMeasures | undefined;
   /** Results of `cross`. */
   private along = 0;
   private fromRim = 0;
@@ -29,6 +30,11 @@ export class PlacedSurface {
     this.closed = closed;
     this.mesh = mesh;
     this.bounds = boundsOf(mesh.coordinates, mesh.spaceDim);
+  }
+
+  get measures(): FacetMeasures {
+    this.measured ??= measureFacets(this.mesh);
+    return this.measured;
   }
 
   contains(point: readonly number[]): boolean {

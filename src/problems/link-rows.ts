@@ -1,5 +1,6 @@
 import type { ElasticWork } from '../coupling/elastic-work.js';
 import type { ImmersedBody } from '../coupling/immersed-body.js';
+import type { NearestPoints } from '../geometry/nearest-points.js';
 import { inner, type Vector } from '../geometry/vectors.js';
 import { rowRange } from '../linalg/sparse-algebra.js';
 import type { Link } from '../solid/links.js';
@@ -24,20 +25,20 @@ export function joinedRows(rows: readonly LinkRow[]): LinkRow {
   }));
 }
 
-/** On a flexible body, whose unknowns start at `first`, a link acts on the nearest facet. */
+/** On a flexible body, whose unknowns start at `first`, a link acts on the vertices of the facet at its end, each by its share in that point. */
 export function nodalRow(
   { load: force, place }: Link['ends'][number],
   { surface, elastic }: ImmersedBody,
   { structure: { dim, nodeCount }, arrival }: SolidStep,
   first: number,
 ): LinkRow {
-  const facet = surface.nearestFacet(place.slice(0, dim));
+  const { pair, facet } = surface.nearestTo(place, Infinity) as { pair: NearestPoints; facet: number };
   const [own, load]: number[][] = [[], []];
-  for (const vertex of surface.mesh.cells.subarray(dim * facet, dim * (facet + 1))) {
+  for (const [corner, vertex] of surface.mesh.cells.subarray(dim * facet, dim * (facet + 1)).entries()) {
     const { columns, values } = rowRange((elastic as ElasticWork).weights, vertex, vertex + 1);
     for (let axis = 0; axis < dim; axis++) {
       own.push(...columns.map((node) => axis * nodeCount + node));
-      load.push(...values.map((weight) => (weight * force[axis]) / dim));
+      load.push(...values.map((weight) => weight * pair.shares[corner] * force[axis]));
     }
   }
   const rates = own.map((unknown) => arrival[unknown]);

@@ -2,7 +2,7 @@ import type { TaylorHoodSpace } from '../fem/space.js';
 import { wallsOf } from '../fem/walls.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
 import type { Pose } from '../geometry/pose.js';
-import { inSpace, loadAt, plus, times, turned, type Vector, ZERO } from '../geometry/vectors.js';
+import { inSpace, joinModes, loadAt, plus, times, turned, type Vector, ZERO } from '../geometry/vectors.js';
 import { InputError } from '../support/errors.js';
 import {
   checkFinite,
@@ -12,9 +12,9 @@ import {
   invalid,
   isList,
 } from '../support/validate.js';
-import { type Gap, gapsToWalls, narrowGaps } from './gaps.js';
+import { contacts } from './contacts.js';
+import type { Gap } from './gaps.js';
 import type { RigidState } from './rigid-body.js';
-import { spreadGaps } from './spread-gaps.js';
 
 /** A constant, or a function of time. */
 export type Timed<T> = T | ((time: number) => T);
@@ -74,6 +74,8 @@ export interface Link {
   readonly stiffness: number;
   /** Of a gap, whose stiffness holds only for changes that are small beside it. */
   readonly width?: number;
+  /** Of a gap at a flexible body, whose solve follows this law as the width changes. */
+  readonly law?: Repulsion;
   /** The further tension for each unit of the rate at which it lengthens. */
   readonly damping?: number;
 }
@@ -83,9 +85,25 @@ const STIFFEST = 1e6;
 
 /** The link, softened if need be. `resistances` are about the force that moves each body by unit length within the step. */
 export function solvable(link: Link, resistances: readonly number[]): Link {
-  const share = (STIFFEST * Math.max(...link.ends.map(({ body }) => resistances[body]))) / link.stiffness;
-  return share < 1 ? { ...link, tension: share * link.tension, stiffness: share * link.stiffness } : link;
+  const { ends, tension, stiffness, law } = link;
+  const resistance = Math.max(...ends.map(({ body }) => resistances[body]));
+  const share = Math.min(1, (STIFFEST * resistance) / stiffness);
+  const softened = law && { ...law, strength: Math.min(law.strength, STIFFEST * resistance * law.range) };
+  return { ...link, tension: share * tension, stiffness: share * stiffness, law: softened };
 }
+
+/** The law of repulsion, and its derivative. */
+export function repelling(
+  { range, strength }: Repulsion,
+  width: number,
+): Pick<Link, 'tension' | 'stiffness'> {
+  return width > range
+    ? { tension: 0, stiffness: 0 }
+    : { tension: strength * (1 - range / width), stiffness: (strength * range) / width ** 2 };
+}
+
+/** In cells: a gap at a flexible body that is this much wider than the range may still close within the step. */
+const WITHIN_REACH = 0.5;
 
 /** At this many times what resists its bodies, a spring relaxes about six times within a step. */
 const HALF_DAMPED = 30;
@@ -199,20 +217,26 @@ export class Links {
   among(
     time: number,
     space: TaylorHoodSpace,
-    bodies: readonly { pose: Pose; surface: PlacedSurface; state: RigidState }[],
+    bodies: readonly {
+      pose: Pose;
+      surface: PlacedSurface;
+      state: RigidState;
+      multipliers: { cellSize: number };
+    }[],
   ): Link[] {
-    const surfaces = bodies.map(({ surface }) => surface);
     return this.at(
       time,
       bodies.map(({ pose }) => pose),
-      (range) => {
-        const flexible = bodies.map(({ state }) => state.flexible !== undefined);
-        const ofRigid = gapsWithin(range, space, surfaces).filter(
-          (gap) => !gap.bodies.some((body) => flexible[body]),
-        );
-        const walls = space.mesh.kind === 'grid' ? space.bounds : wallsOf(space);
-        return [...ofRigid, ...spreadGaps(surfaces, flexible, walls, space.periods, range)];
-      },
+      (range) =>
+        contacts(
+          bodies.map(({ surface }) => surface),
+          bodies.map(
+            ({ state, multipliers }) => state.flexible && range + WITHIN_REACH * multipliers.cellSize,
+          ),
+          space.mesh.kind === 'grid' ? space.bounds : wallsOf(space),
+          space.periods,
+          range,
+        ),
     );
   }
 
@@ -221,15 +245,24 @@ export class Links {
     const gaps = range > 0 ? findGaps(range) : [];
     return [
       ...this.ties.flatMap((tie) => this.linksOf(tie, time, poses)),
-      ...gaps.map(({ point, normal, width, bodies: pair, shift = ZERO, area }) => {
+      ...gaps.flatMap(({ point, normal, width, bodies: pair, shift = ZERO, area, tilts = [] }): Link[] => {
         const share = area === undefined ? 1 : area / range ** (this.dim - 1);
-        const places = [point, plus(point, shift, -1)].map((place) => inSpace(place));
-        return {
-          ends: this.endsOf(poses, pair, places, inSpace(normal)),
-          tension: share * strength * (1 - range / width),
-          stiffness: (share * strength * range) / width ** 2,
-          width,
-        };
+        const law = { range, strength: share * strength };
+        const places = [point, plus(plus(point, normal, width), shift, -1)].map((place) => inSpace(place));
+        const ends = this.endsOf(poses, pair, places, inSpace(normal));
+        const force = repelling(law, width);
+        return [
+          { ends, ...force, width, law: area === undefined ? undefined : law },
+          ...tilts.map((axis) => ({
+            ends: ends.map((end, side) => ({
+              ...end,
+              load: joinModes(this.dim, ZERO, times(1 - 2 * side, axis)),
+            })),
+            tension: 0,
+            stiffness: -force.tension / width,
+            width,
+          })),
+        ];
       }),
     ];
   }
@@ -278,17 +311,4 @@ export class Links {
       `The ends of ${name} coincide, so it has no direction in which to push. Move one, or give it a length of 0.`,
     );
   }
-}
-
-function gapsWithin(range: number, space: TaylorHoodSpace, surfaces: readonly PlacedSurface[]): Gap[] {
-  const { bounds, periods } = space;
-  if (space.mesh.kind === 'grid') return narrowGaps(surfaces, bounds, periods, range, true);
-  const walls = wallsOf(space);
-  const open = { min: periods.map(() => -Infinity), max: periods.map(() => Infinity) };
-  return [
-    ...narrowGaps(surfaces, open, periods, range, true),
-    ...surfaces.flatMap((surface, body) =>
-      (walls ? gapsToWalls(surface, walls, periods, range) : []).map((gap) => ({ ...gap, bodies: [body] })),
-    ),
-  ];
 }
