@@ -10,6 +10,15 @@ const YIELD = 1e-9;
 
 const LEAST_PIVOT = 1e-14;
 
+/** An iteration on the flow takes about as long, for each of its unknowns, as this many products of a factorisation. */
+const PRODUCTS_AN_UNKNOWN = 500;
+
+/** About how many iterations on a flow of `size` unknowns it takes to factorise `count` of them in a compact region; Infinity if that would not fit. */
+export function factorCost(count: number, dim: number, size: number): number {
+  const band = 4 * count ** (1 - 1 / dim);
+  return 8 * count * band > vacantBytes() / 4 ? Infinity : (count * band ** 2) / (PRODUCTS_AN_UNKNOWN * size);
+}
+
 /** A symmetric matrix [K Bᵀ; B −C], in which the first `primal` unknowns are those of K. */
 export interface MixedMatrix {
   readonly matrix: Csr;

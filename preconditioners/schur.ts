@@ -1,7 +1,7 @@
 import type { Workspace } from '../src/kernels/arena.js';
 import type { LinearOperator } from '../src/linalg/krylov.js';
 import type { SparseMatrix } from '../src/linalg/sparse.js';
-import { axpy, clear, clearEntries, copy, scale } from '../src/linalg/vector.js';
+import { axpy, clear, clearEntries, copy, gather, scale, scatterAdd } from '../src/linalg/vector.js';
 import type { BodySchur } from './body-schur.js';
 
 /**
@@ -27,6 +27,11 @@ export function pressureInverse(
   };
 }
 
+/** A positive definite operator on some of the constraints. */
+export interface LocalInverse extends Pick<LinearOperator, 'apply'> {
+  readonly unknowns: Int32Array;
+}
+
 interface SchurParts {
   /** An inverse of the pressure's own Schur complement, which is near M_p/2μ + j. */
   readonly pressure: LinearOperator;
@@ -37,6 +42,8 @@ interface SchurParts {
   readonly projection: SparseMatrix;
   /** Rows z of constraints that the blocks miss because they cost almost nothing, scaled so that zᵀ|S|z = 1. */
   readonly softModes: SparseMatrix;
+  /** And inverses for whole families of such modes. */
+  readonly localModes: readonly LocalInverse[];
 }
 
 /**
@@ -46,11 +53,15 @@ interface SchurParts {
  */
 export function schurInverse(
   workspace: Workspace,
-  { pressure, gaps, bodies, projection, softModes }: SchurParts,
+  { pressure, gaps, bodies, projection, softModes, localModes }: SchurParts,
   definite: boolean,
 ): LinearOperator {
   const motionStart = pressure.size + projection.rowCount;
   const amplitudes = workspace.float64(softModes.rowCount);
+  const locals = localModes.map((local) => {
+    const [own, change] = [0, 1].map(() => workspace.float64(local.unknowns.length));
+    return { ...local, own, change };
+  });
   const gathered = workspace.float64(pressure.size);
   return {
     size: bodies.reduce((size, body) => size + body.motionDiagonal.length, motionStart),
@@ -79,6 +90,11 @@ export function schurInverse(
       if (gaps) {
         gaps.apply(residual.subarray(0, pressure.size), gathered);
         axpy(definite ? 1 : -1, gathered, pressureCorrection);
+      }
+      for (const { unknowns, apply, own, change } of locals) {
+        gather(unknowns, residual, own);
+        apply(own, change);
+        scatterAdd(unknowns, definite ? 1 : -1, change, correction);
       }
       clear(amplitudes);
       softModes.addProduct(1, residual, amplitudes);

@@ -1,7 +1,7 @@
 import { boundsOf, diameterOf, type FacetMeasures, leverArm, measureFacets } from '../geometry/facets.js';
 import { PointPartition } from '../geometry/partition.js';
 import { smoothSides } from '../geometry/sides.js';
-import type { Markers } from '../geometry/thin-shapes.js';
+import { buriedPoints, type Markers, medianSpacing } from '../geometry/thin-shapes.js';
 import { facetMesh, type Mesh } from '../mesh/mesh.js';
 import { PatchBasis, type PointCloud } from './patch-basis.js';
 
@@ -13,6 +13,9 @@ const WIDEST_THIN_PATCH = 3;
 
 /** The highest wavenumber of a multiplier, times the size of a fluid cell. */
 const RESOLVED_WAVENUMBER = 4.5;
+
+/** The neighbours that may bury a marker, in spacings. They must be enough to surround one of a random cloud. */
+const NEIGHBOURHOOD = 5;
 
 /** Samples along each direction of a patch. */
 const SAMPLES_ALONG = 4;
@@ -47,6 +50,8 @@ export interface MultiplierSpace {
   readonly size: number;
   /** The mean size of the fluid cells at the surface. */
   readonly cellSize: number;
+  /** Whether it is that of markers which fill a volume, or reach past each other's centres. */
+  readonly filled: boolean;
 }
 
 export function patchOfFacet({ patches }: MultiplierSpace, facet: number): Patch {
@@ -110,8 +115,17 @@ interface Grouping {
   readonly ends: readonly number[];
 }
 
-/** Groups of `each` facets in a row, halved until their centres span no more than a patch does. */
-function compactGroups(dim: number, centres: Float64Array, cellSizes: Float64Array, each: number): Grouping {
+/**
+ * Groups of `each` facets in a row, halved until their centres span no more than a patch does. Those that are `buried` keep apart
+ * from the rest: the load on a filled body lies in its skin, which a polynomial across the depth would blur.
+ */
+function compactGroups(
+  dim: number,
+  centres: Float64Array,
+  cellSizes: Float64Array,
+  each: number,
+  buried: readonly boolean[],
+): Grouping {
   const count = centres.length / dim;
   const partition = new PointPartition(dim, centres, new Float64Array(count).fill(1));
   const { order } = partition;
@@ -124,7 +138,9 @@ function compactGroups(dim: number, centres: Float64Array, cellSizes: Float64Arr
     const [middle] = partition.split(start, end, 2);
     return [...split(start, middle), ...split(middle, end)];
   };
-  const ends = split(0, count);
+  order.set([...order].sort((first, second) => Number(buried[first] ?? 0) - Number(buried[second] ?? 0)));
+  const skin = count - buried.filter(Boolean).length;
+  const ends = [...split(0, skin), ...(skin < count ? split(skin, count) : [])];
   return {
     ends,
     order: new Int32Array(each * count).map((_, at) => each * order[Math.floor(at / each)] + (at % each)),
@@ -171,8 +187,15 @@ export function multiplierSpace(
   const dim = surface.spaceDim;
   const cellSizes = cellSizesAt(measures.centroids);
   const each = markers ? cellSizes.length / markers.radii.length : 1;
+  const cellSize =
+    cellSizes.reduce((sum, entry, facet) => sum + entry * measures.areas[facet], 0) / measures.area;
+  const spacing = markers ? medianSpacing(dim, markers.centres) : 0;
+  const buried = markers
+    ? buriedPoints(dim, markers.centres, Math.max(cellSize, NEIGHBOURHOOD * spacing))
+    : [];
+  const filled = buried.includes(true) || (markers?.radii.some((radius) => radius > spacing) ?? false);
   const { order, ends } = slender
-    ? compactGroups(dim, markers?.centres ?? measures.centroids, cellSizes, each)
+    ? compactGroups(dim, markers?.centres ?? measures.centroids, cellSizes, each, buried)
     : equalAreas(surface, measures, cellSizes);
   // However slender the body, the functions must vary across it, or nothing would resist its spin.
   const leastWavenumber = 1.5 / leverArm(dim, measures);
@@ -199,7 +222,11 @@ export function multiplierSpace(
     size += basis.size;
   }
   const cells = surface.cells.map((_, at) => surface.cells[dim * order[(at / dim) | 0] + (at % dim)]);
-  const cellSize =
-    cellSizes.reduce((sum, entry, facet) => sum + entry * measures.areas[facet], 0) / measures.area;
-  return { surface: facetMesh(dim, surface.coordinates, cells), patches, size, cellSize };
+  return {
+    surface: facetMesh(dim, surface.coordinates, cells),
+    patches,
+    size,
+    cellSize,
+    filled,
+  };
 }

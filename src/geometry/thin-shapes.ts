@@ -2,7 +2,7 @@ import { facetMesh, type Mesh } from '../mesh/mesh.js';
 import { straightFacets } from '../mesh/straight-facets.js';
 import { range } from '../support/index-lists.js';
 import { BoxTree, cellBoxes } from './box-tree.js';
-import { cross, type Vector } from './vectors.js';
+import { cross, inner, plus, times, type Vector } from './vectors.js';
 
 // A point has no drag, and neither has a line in space. So a marker stands for a small sphere or circle, and a
 // curve for a tube, both with fluid inside.
@@ -24,6 +24,32 @@ export function medianSpacing(dim: number, points: Float64Array): number {
     (point) => tree.nearest(points.subarray(dim * point, dim * (point + 1)), true).distance,
   );
   return spacings.sort()[spacings.length >> 1];
+}
+
+/** The cosine of the angle within which a neighbour covers a direction. */
+const COVERED = Math.cos(0.7);
+
+/** Whether each point has a neighbour within `reach` toward every side, edge and corner of a cube around it. No point of a line or a sheet has. */
+export function buriedPoints(dim: number, points: Float64Array, reach: number): boolean[] {
+  const numbers = range(points.length / dim);
+  const tree = new BoxTree(dim, cellBoxes(dim, points, numbers, 1));
+  const directions = Array.from(range(3 ** dim), (code) =>
+    Array.from(range(dim), (axis) => (Math.floor(code / 3 ** axis) % 3) - 1),
+  )
+    .filter((direction) => direction.some(Boolean))
+    .map((direction) => times(1 / Math.hypot(...direction), direction));
+  const pointAt = (number: number): Vector => [...points.subarray(dim * number, dim * (number + 1))];
+  return Array.from(numbers, (number) => {
+    const point = pointAt(number);
+    let open = directions;
+    tree.near(point, point, reach, (other) => {
+      const offset = plus(pointAt(other), point, -1);
+      const least = COVERED * Math.hypot(...offset);
+      open = open.filter((direction) => inner(direction, offset) <= least);
+      return open.length > 0 ? reach : 0;
+    });
+    return open.length === 0;
+  });
 }
 
 /** A copy of the unit `shell` about each marker in turn. */

@@ -25,6 +25,7 @@ import { SparseBuilder } from '../linalg/sparse-builder.js';
 import type { Coupling } from '../solid/body-geometry.js';
 import { shifted } from '../support/index-lists.js';
 import { boxInverses, suitsFastDiagonalisation, type UncutInverses } from './box-inverses.js';
+import { filledMarkerModes } from './filled-markers.js';
 import { gapInverse } from './gap-flow.js';
 import { interiorPressureModes } from './interior-pressure.js';
 import { meshInverses } from './mesh-inverses.js';
@@ -182,18 +183,6 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
   const [massInverse, massDiagonal] = pressureBlock(1);
   const bodies = system.problem.bodies.map((body) => bodySchur(workspace, system, body));
   const { dryPressure } = system;
-  const parts = {
-    pressure: pressureInverse(workspace, massInverse, uncut.darcy, dryPressure),
-    bodies,
-    gaps: gapInverse(workspace, system),
-    projection: pressureProjection(workspace, system),
-    softModes: system.shared.bodyRows(
-      workspace,
-      interiorPressureModes(system, massInverse),
-      system.layout.pressure,
-    ),
-  };
-
   const diagonal = workspace.float64(system.size);
   let filled = 0;
   for (const part of [
@@ -205,6 +194,19 @@ export function stokesBlocks(workspace: Workspace, system: StokesSystem, precisi
     diagonal.set(part, filled);
     filled += part.length;
   }
+  const parts = {
+    pressure: pressureInverse(workspace, massInverse, uncut.darcy, dryPressure),
+    bodies,
+    gaps: gapInverse(workspace, system),
+    localModes: filledMarkerModes(workspace, system, diagonal),
+    projection: pressureProjection(workspace, system),
+    softModes: system.shared.bodyRows(
+      workspace,
+      interiorPressureModes(system, massInverse),
+      system.layout.pressure,
+    ),
+  };
+
   return {
     velocityInverse: velocity.plain,
     definiteVelocityInverse: velocity.symmetric,
