@@ -2,15 +2,17 @@ import { boundsOf, diameterOf } from '../geometry/facets.js';
 import { type Workspace, withWorkspace, withWorkspaceAsync } from '../kernels/arena.js';
 import type { KrylovOptions, LinearOperator } from '../linalg/krylov.js';
 import { assembleBlocks, scaledBlocks } from '../linalg/row-assembly.js';
-import { type Csr, SparseMatrix } from '../linalg/sparse.js';
-import { sparseProduct, sparseSum, sparseTranspose } from '../linalg/sparse-algebra.js';
+import { type Csr, diagonalOf, SparseMatrix } from '../linalg/sparse.js';
+import { placed, sparseProduct, sparseSum, sparseTranspose } from '../linalg/sparse-algebra.js';
 import { clear, copy, norm } from '../linalg/vector.js';
 import type { Response, Structure } from '../solid/elastic/structure.js';
 import { Obstacle } from '../solid/obstacle.js';
 import { ConvergenceError } from '../support/errors.js';
 import type { Extension, FullyImplicitSolver, SolveReport, Stopping } from './fully-implicit.js';
+import { type GapRow, ImplicitContact } from './implicit-contact.js';
 import { newtonIteration } from './newton-iteration.js';
-import { SolidPreconditioner } from './solid-preconditioner.js';
+import { SolidPatch } from './solid-patch.js';
+import { SolidPreconditioner, solidsInverse } from './solid-preconditioner.js';
 
 /** The equations of a flexible body in one step, L y + F(y) = loads, beside what the fluid adds. y is its rate of change. */
 export interface SolidTerms {
@@ -49,30 +51,34 @@ interface NewtonSolid extends Omit<SolidTerms, 'map' | 'linear'> {
   readonly unknowns: Float64Array;
   readonly forces: Float64Array;
   preconditioner?: SolidPreconditioner;
-  /** L + ∂F/∂y and its inverse, during a step of Newton's method. */
+  /** L + ∂F/∂y, during a step of Newton's method. */
   tangent?: SparseMatrix;
-  inverse?: LinearOperator;
 }
 
 /** Fluid, multipliers and flexible bodies by one Newton-Krylov iteration, around the shapes in which they were immersed. */
 export class ElasticNewton {
   private readonly parts: readonly NewtonSolid[];
   private readonly fluid: ReturnType<FluidExtension>;
+  private readonly own: Csr;
+  private readonly gaps: readonly GapRow[];
+  private contact = new ImplicitContact([], 1, new Float64Array(0));
+  private inverse: LinearOperator | undefined;
+  private readonly patch: SolidPatch | undefined;
   /** The norms of the residual that rounding leaves: in the rows of the fluid, and in those of the solids. */
   private noise = { fluid: 0, solids: 0 };
   /** The body that is stiffest beside the fluid, and the share of a force on it that rounding blurs. */
   private stiffest = { body: 0, blur: 0 };
   private inverted: { body: number; cell: number } | undefined;
 
-  /** `own` is the block of the motions. */
+  /** `own` is the block of the motions, which has the `gaps` linearised at their forecast. */
   constructor(
     private readonly workspace: Workspace,
     private readonly solver: FullyImplicitSolver,
     solids: readonly SolidTerms[],
-    { own, extension }: { own: Csr; extension: FluidExtension },
+    { own, gaps = [], extension }: { own: Csr; gaps?: readonly GapRow[]; extension: FluidExtension },
   ) {
     const { system } = solver;
-    const { solid, bodySolids } = system.layout;
+    const { solid } = system.layout;
     this.parts = solids.map((terms) => ({
       ...terms,
       map: new SparseMatrix(workspace, terms.map),
@@ -80,17 +86,15 @@ export class ElasticNewton {
       unknowns: workspace.float64(terms.structure.size),
       forces: workspace.float64(terms.structure.size),
     }));
-    const apply = (residual: Float64Array, correction: Float64Array): void => {
-      for (const { body, inverse } of this.parts)
-        inverse?.apply(
-          residual.subarray(bodySolids[body] - solid),
-          correction.subarray(bodySolids[body] - solid),
-        );
-    };
+    const apply: LinearOperator['apply'] = (residual, correction) =>
+      this.inverse?.apply(residual, correction);
+    this.own = own;
+    this.gaps = gaps;
     this.fluid = extension(system.size > solid ? { size: system.size - solid, apply } : undefined);
+    const maps = solids.flatMap(({ embedded, map }) => (embedded ? map : []));
+    this.patch = maps.length > 0 ? new SolidPatch(system, maps) : undefined;
     for (const part of this.parts)
-      if (!part.embedded)
-        part.preconditioner = new SolidPreconditioner(system, part, own, this.fluid.diagonal);
+      if (!part.embedded) part.preconditioner = new SolidPreconditioner(system, part, this.fluid.diagonal);
   }
 
   /** As the solver's own `solve`. With `once`, it takes a single step, to the full accuracy. */
@@ -101,13 +105,14 @@ export class ElasticNewton {
     { rtol, floor, once }: Stopping & { rtol: number; once: boolean },
   ): Promise<SolveReport & { newtonSteps: number }> {
     const { solver, workspace } = this;
-    const { solid } = solver.system.layout;
+    const { motion, solid } = solver.system.layout;
     const [rest, excess] = [load, load].map((source) => workspace.float64(source));
     if (!this.linearise(load, solution, rest, undefined)) throw this.failure(rest);
     withWorkspace((scratch) => this.scaleRows(scratch, solution));
     const residualHistory = [1];
     let [iterations, scale, reached] = [0, 0, 0];
     let balancingForce = solver.system.problem.space.periods.map(() => 0);
+    let changed = false;
     const target = (): number => Math.max(rtol * scale, this.noise.fluid);
     const improve = (): Promise<void> =>
       withWorkspaceAsync(async (scratch) => {
@@ -127,6 +132,7 @@ export class ElasticNewton {
         );
         iterations += report.iterations;
         balancingForce = report.balancingForce;
+        changed = this.contact.update(solution.subarray(motion));
       });
     const residual = (): number => {
       if (!this.linearise(load, solution, rest, undefined)) return Infinity;
@@ -137,13 +143,16 @@ export class ElasticNewton {
       reached = Math.hypot(Math.max(0, ofFluid - LEAST_RTOL * rounding), ofSolids - rounding);
       return reached;
     };
+    let newtonSteps = Number(once);
     if (once) await improve();
-    const newtonSteps = once
-      ? Number.isFinite(residual())
-        ? 1
-        : undefined
-      : await newtonIteration({ solution, residual, target, improve });
-    if (newtonSteps === undefined) throw this.failure(excess);
+    // A change in the contacts makes another system, on which Newton's method starts afresh.
+    do {
+      changed = false;
+      const enough = (): number => (once || changed ? Infinity : target());
+      const steps = await newtonIteration({ solution, residual, target: enough, improve });
+      if (steps === undefined) throw this.failure(excess);
+      newtonSteps += steps;
+    } while (changed);
     return {
       iterations,
       newtonSteps,
@@ -177,13 +186,24 @@ export class ElasticNewton {
       forces.set(loads.map((entry, row) => entry - response.forces[row]));
       part.linear.addProduct(-1, unknowns, forces);
       part.tangent?.addProduct(1, unknowns, forces);
-      part.inverse = home && part.preconditioner?.inverse(home, part.tangent as SparseMatrix);
       map.addTransposedProduct(1, forces, rest);
     }
+    const { motion, solid } = this.solver.system.layout;
+    const { block, loads } = this.contact.terms(this.own.rowCount);
+    for (const [row, pull] of loads.entries()) rest[motion + row] += pull;
+    const contact = new SparseMatrix(home ?? this.workspace, block);
+    const tangents = parts.flatMap(({ preconditioner, tangent }) =>
+      preconditioner && tangent ? { preconditioner, tangent } : [],
+    );
+    this.inverse =
+      home && solidsInverse(home, tangents, sparseSum([1, this.own], [1, block]), solid - motion);
+    const embedded = parts.flatMap((part) => (part.embedded && part.tangent) || []);
     this.solver.extend(home ?? this.workspace, {
       ...fluid,
+      ...(home && this.patch?.around(home, embedded, fluid.diagonal)),
       addProduct(x, y) {
         fluid.addProduct(x, y);
+        contact.addProduct(1, x.subarray(motion), y.subarray(motion));
         for (const { map, tangent, unknowns, forces } of parts) {
           if (!tangent) continue;
           for (const vector of [unknowns, forces]) clear(vector);
@@ -194,6 +214,7 @@ export class ElasticNewton {
       },
       matrices: () => [
         ...fluid.matrices(),
+        placed(block, motion, motion, this.solver.system.size),
         ...parts.flatMap(({ map, tangent }) =>
           tangent ? sparseProduct(sparseTranspose(map), sparseProduct(tangent, map)) : [],
         ),
@@ -217,9 +238,10 @@ export class ElasticNewton {
     return response;
   }
 
-  /** Completes the diagonal that scales the rows, and finds how far rounding lets their residual fall. */
+  /** Completes the diagonal that scales the rows, finds how far rounding lets their residual fall, and sets up the contacts. */
   private scaleRows(scratch: Workspace, solution: Float64Array): void {
     const { diagonal } = this.fluid;
+    const stiffnesses = new Float64Array(this.own.rowCount);
     const squares = { fluid: 0, solids: 0 };
     for (const part of this.parts) {
       const { preconditioner, structure, linear, rate, body } = part;
@@ -227,6 +249,11 @@ export class ElasticNewton {
       const tangent = part.tangent as SparseMatrix;
       const own = preconditioner?.diagonal(linear, tangent);
       if (own) diagonal.set(own, this.solver.system.layout.bodySolids[body]);
+      if (preconditioner)
+        stiffnesses.set(
+          diagonalOf(tangent).map((entry) => Math.abs(entry) + preconditioner.typical),
+          preconditioner.first,
+        );
       const extent = diameterOf(boundsOf(structure.reference, structure.dim));
       const { rowStarts, columns, values } = tangent;
       const sizes = part.unknowns.map(
@@ -241,10 +268,11 @@ export class ElasticNewton {
         }
       }
     }
+    this.contact = new ImplicitContact(this.gaps, this.parts[0].rate, stiffnesses);
     this.noise = { fluid: ROUNDING * Math.sqrt(squares.fluid), solids: ROUNDING * Math.sqrt(squares.solids) };
   }
 
-  /** Names the cell that is inside out, or else the one whose forces are farthest from balance. */
+  /** Names the cell that is inside out, or the linear solve that has failed, or else the cell whose forces are farthest from balance. */
   private failure(excess: Float64Array, cause?: ConvergenceError): Obstacle {
     const { inverted } = this;
     if (inverted)
@@ -261,6 +289,13 @@ export class ElasticNewton {
         [stiff],
         { cause },
       );
+    // The residual of a linear solve that has failed tells of no cell.
+    if (cause) {
+      const bodies = this.parts.map(({ body }) => body);
+      const names = bodies.length > 1 ? 'the flexible bodies' : `bodies[${bodies[0]}]`;
+      const message = `the linear solve for the fluid and ${names} fails (${cause.message.split('. ')[0]})`;
+      return new Obstacle('solid-failure', message, bodies, { cause });
+    }
     let worst = { size: -1, body: 0, cell: 0 };
     for (const { map, unknowns, structure, body } of this.parts) {
       clear(unknowns);
@@ -273,7 +308,6 @@ export class ElasticNewton {
       'solid-failure',
       `Newton's method does not converge at cell ${worst.cell} of bodies[${worst.body}]`,
       [worst.body],
-      { cause },
     );
   }
 }
