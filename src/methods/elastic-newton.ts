@@ -268,6 +268,8 @@ export class ElasticNewton {
         }
       }
     }
+    const { fixed, layout } = this.solver.system;
+    for (const unknown of fixed) if (unknown >= layout.motion) stiffnesses[unknown - layout.motion] = 0;
     this.contact = new ImplicitContact(this.gaps, this.parts[0].rate, stiffnesses);
     this.noise = { fluid: ROUNDING * Math.sqrt(squares.fluid), solids: ROUNDING * Math.sqrt(squares.solids) };
   }

@@ -37,7 +37,7 @@ export class ImplicitContact {
   private widths: readonly number[];
   private updates = 0;
 
-  /** `diagonal` is that of the equations of the flexible bodies, and zero for rigid ones. */
+  /** `diagonal` is that of the equations of the flexible bodies, and zero for rigid ones and for clamps. */
   constructor(
     gaps: readonly GapRow[],
     private readonly rate: number,

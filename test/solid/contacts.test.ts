@@ -18,11 +18,21 @@ function placed(shape, position, orientation = position.length === 2 ? 0 : [1, 0
 const box = (size, ...pose) => placed(cuboid({ size }), ...pose);
 const curve = (...points) =>
   new PlacedSurface(
-    facetMesh(2, Float64Array.from(points.flat()), Int32Array.from(points.slice(1).flatMap((_, at) => [at, at + 1]))),
+    facetMesh(
+      2,
+      Float64Array.from(points.flat()),
+      Int32Array.from(points.slice(1).flatMap((_, at) => [at, at + 1])),
+    ),
     false,
   );
 const gapsOf = (surfaces, flexible = []) =>
-  contacts(surfaces, surfaces.map((_, body) => (flexible.includes(body) ? RANGE : undefined)), undefined, surfaces[0].bounds.min.map(() => 0), RANGE);
+  contacts(
+    surfaces,
+    surfaces.map((_, body) => (flexible.includes(body) ? RANGE : undefined)),
+    undefined,
+    surfaces[0].bounds.min.map(() => 0),
+    RANGE,
+  );
 const [c, s] = [cos(PI / 8), sin(PI / 8)];
 
 // The first lies under the second, and the gap between them rises from the origin.
@@ -40,7 +50,10 @@ const PAIRS = [
 test.each(PAIRS)('%s repel across their nearest points, in either order', (_name, lower, upper) => {
   const origin = lower.bounds.min.map(() => 0);
   for (const flexible of [[], [0], [1], [0, 1]]) {
-    for (const surfaces of [[lower, upper], [upper, lower]]) {
+    for (const surfaces of [
+      [lower, upper],
+      [upper, lower],
+    ]) {
       const gaps = gapsOf(surfaces, flexible);
       expect(gaps.length).toBeGreaterThan(0);
       if (flexible.length === 0) expect(gaps).toHaveLength(1);
@@ -54,22 +67,33 @@ test.each(PAIRS)('%s repel across their nearest points, in either order', (_name
   }
 });
 
-test.each([[[0]], [[0, 1]]])('parallel curves repel along their whole length, with %j flexible', (flexible) => {
-  const gaps = gapsOf([curve([0, 0], [0.3, 0], [1, 0]), curve([0, GAP], [0.5, GAP], [0.6, GAP], [1, GAP])], flexible);
-  expect(gaps.reduce((sum, { area }) => sum + area, 0)).toBeCloseTo(1, 12);
-  expect(gaps.reduce((sum, { area, point }) => sum + area * point[0], 0)).toBeCloseTo(0.5, 12);
-});
+test.each([[[0]], [[0, 1]]])(
+  'parallel curves repel along their whole length, with %j flexible',
+  (flexible) => {
+    const gaps = gapsOf(
+      [curve([0, 0], [0.3, 0], [1, 0]), curve([0, GAP], [0.5, GAP], [0.6, GAP], [1, GAP])],
+      flexible,
+    );
+    expect(gaps.reduce((sum, { area }) => sum + area, 0)).toBeCloseTo(1, 12);
+    expect(gaps.reduce((sum, { area, point }) => sum + area * point[0], 0)).toBeCloseTo(0.5, 12);
+  },
+);
 
 test('a disk in a groove is repelled by both its sides', () => {
   const groove = curve([-2, 2], [0, 0], [2, 2]);
   const gaps = gapsOf([groove, placed(disk({ radius: 1 }), [0.002, SQRT2 * (1 + GAP)], 0.3, 0.01)]);
-  expect(gaps.map(({ width }) => width)).toEqual([-1, 1].map((side) => expect.closeTo(GAP + (side * 0.002) / SQRT2, 4)));
+  expect(gaps.map(({ width }) => width)).toEqual(
+    [-1, 1].map((side) => expect.closeTo(GAP + (side * 0.002) / SQRT2, 4)),
+  );
 });
 
 test('spheres repel along the line of their centres, however their facets are turned', () => {
   for (const angle of [0.1, 0.4, 0.9]) {
     const turned = [cos(angle), 0.6 * sin(angle), 0, 0.8 * sin(angle)];
-    const balls = [placed(sphere({ radius: 1 }), [0, 0, 0], turned, 0.15), placed(sphere({ radius: 1 }), [0, 0, 2.2], undefined, 0.15)];
+    const balls = [
+      placed(sphere({ radius: 1 }), [0, 0, 0], turned, 0.15),
+      placed(sphere({ radius: 1 }), [0, 0, 2.2], undefined, 0.15),
+    ];
     const gaps = contacts(balls, [undefined, undefined], undefined, [0, 0, 0], 0.3);
     expect(gaps).toHaveLength(1);
     expect(largestDifference([...gaps[0].point, ...gaps[0].normal], [0, 0, 1, 0, 0, 1])).toBeLessThan(0.01);
