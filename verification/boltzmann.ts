@@ -18,7 +18,7 @@ function densityBetween(low: number, high: number): number {
 }
 
 export default async function* ({ full }: VerifyOptions): Findings {
-  if (!full) return yield skip('it takes about twenty minutes; add --full.');
+  if (!full) return yield skip('it takes about half an hour; add --full.');
   const runs = await ensemble({
     problem: new URL('support/above-wall.ts', import.meta.url),
     runs: 2 * CASES.length,

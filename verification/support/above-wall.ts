@@ -35,5 +35,7 @@ export default function problem(run: number): SimulateOptions {
   // The distribution holds for any mobility, and so for that of a coarse mesh.
   const [width, height] = [6 * RADIUS, 8 * RADIUS];
   const domain = boxMesh({ min: [0, 0], max: [width, height], cells: [9, 12], periodic: [true, false] });
-  return { ...common, domain, thermal: { kT, seed: 1, drift }, until: (drift ? 10_000 : 5000) * common.dt };
+  // Without the drift the mean is 0.19 low. Its longer runs make this ten standard errors, and over four for 99 seeds in 100.
+  const steps = drift ? 10_000 : 20_000;
+  return { ...common, domain, thermal: { kT, seed: 1, drift }, until: steps * common.dt };
 }
