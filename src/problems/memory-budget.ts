@@ -6,6 +6,7 @@ import { measureFacets } from '../geometry/facets.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { product } from '../geometry/vectors.js';
 import { ARENA_BYTES } from '../kernels/arena.js';
+import { SHORT_CYCLE } from '../linalg/gmres.js';
 import { type GridMesh, intervalOf } from '../mesh/grid.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { suitsFastDiagonalisation } from '../methods/box-inverses.js';
@@ -35,8 +36,8 @@ const SINGLE_LAYER_ROWS = 3000;
 /** What Node and the library take before any solve. */
 const RESERVED_BYTES = 130e6;
 
-/** The directions of GMRES that must fit: on a first mesh, and else as many as the last one took, within these limits. */
-const DIRECTIONS = { first: 30, least: 15, most: 50, usual: 100 };
+/** The directions of GMRES that must fit: on a first mesh, and else a share of the iterations that the last one took. */
+const DIRECTIONS = { first: 30, least: 15, share: 0.25, usual: 100 };
 
 function bodyBytes(space: TaylorHoodSpace, state: RigidState): number {
   const { dim, periods } = space;
@@ -113,11 +114,13 @@ export class MemoryBudget {
       (separable ? BYTES_PER_EIGEN_ENTRY * Math.max(...nodesAlongAxes(space.mesh, 2)) ** 2 : 0) -
       states.reduce((sum, state) => sum + bodyBytes(wholeOf(space), state), 0);
     if (ranks || settings.krylov === 'minres') return spare > 0 ? { space } : undefined;
-    // FGMRES keeps two vectors for each direction, and by default packs at least one of them.
+    // FGMRES keeps two vectors for each direction, and by default packs one of them, or in a short cycle both.
     const packed = !settings.exactBlocks && viscosity.constant && !space.periods.some(Boolean);
-    const restart = Math.floor(spare / unknowns / (packed ? 12 : 16));
+    const room = spare / unknowns;
+    const restart = Math.floor(packed ? Math.max(room / 12, Math.min(room / 8, SHORT_CYCLE)) : room / 16);
     const wanted = settings.restart ?? DIRECTIONS.usual;
-    const needed = Math.max(DIRECTIONS.least, Math.min(iterations ?? DIRECTIONS.first, DIRECTIONS.most));
+    const needed =
+      iterations === undefined ? DIRECTIONS.first : Math.max(DIRECTIONS.least, iterations * DIRECTIONS.share);
     if (restart < Math.min(needed, wanted)) return undefined;
     return restart < wanted && usable < ARENA_BYTES ? { space, restart } : { space };
   }

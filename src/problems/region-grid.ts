@@ -7,8 +7,8 @@ import { type AxisPlan, gradedAxis } from '../mesh/graded-axis.js';
 import { type GridMesh, gridMesh } from '../mesh/grid.js';
 import { limitsOf, type Region } from '../mesh/region.js';
 import { lengthScale, sharpestRadius } from '../solid/body-geometry.js';
-import { type Gap, narrowGaps } from '../solid/gaps.js';
-import { checkApart, checkInside, meetingShifts, placeSurface, widened } from '../solid/placement.js';
+import { type Gap, narrowGaps, nearPairs } from '../solid/gaps.js';
+import { checkApart, checkInside, placeSurface, widened } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 
@@ -189,31 +189,23 @@ function withCornerGaps(
   const dim = periods.length;
   const angular = states.map(({ shape }) => shape.kind === 'cuboid' || shape.kind === 'mesh');
   const gaps = [...found];
-  for (const [later, second] of surfaces.entries()) {
-    const near = widened(second.bounds, widest);
-    for (const [earlier, { bounds, mesh }] of surfaces.slice(0, later + 1).entries()) {
-      for (const shift of angular[earlier] || angular[later] ? meetingShifts(bounds, near, periods) : []) {
-        if (earlier === later && !((shift.find(Boolean) ?? 0) > 0)) continue;
-        const ray = gaps.findIndex((gap) => `${gap.bodies} ${gap.shift}` === `${earlier},${later} ${shift}`);
-        let reach = ray < 0 ? widest : NOTABLY_NARROWER * gaps[ray].width;
-        let nearest: Gap | undefined;
-        for (let facet = 0; facet < mesh.cells.length / dim; facet++) {
-          const corners = cornersOf(mesh.cells, mesh.coordinates, facet, times(-1, shift));
-          const pair = second.nearestTo(corners, reach)?.pair;
-          if (!pair?.distance) continue;
-          reach = pair.distance;
-          const normal = times(1 / reach, pair.span.slice(0, dim));
-          nearest = {
-            point: plus(pair.point.slice(0, dim), shift),
-            normal,
-            width: reach,
-            bodies: [earlier, later],
-            shift,
-          };
-        }
-        if (nearest) gaps[ray < 0 ? gaps.length : ray] = nearest;
-      }
+  for (const { bodies, shift } of nearPairs(surfaces, periods, widest)) {
+    if (!bodies.some((body) => angular[body])) continue;
+    const [{ mesh }, second] = bodies.map((body) => surfaces[body]);
+    const ray = gaps.findIndex((gap) => `${gap.bodies} ${gap.shift}` === `${bodies} ${shift}`);
+    let width = ray < 0 ? widest : NOTABLY_NARROWER * gaps[ray].width;
+    let nearest: Gap | undefined;
+    for (let facet = 0; facet < mesh.cells.length / dim; facet++) {
+      const pair = second.nearestTo(
+        cornersOf(mesh.cells, mesh.coordinates, facet, times(-1, shift)),
+        width,
+      )?.pair;
+      if (!pair?.distance) continue;
+      width = pair.distance;
+      const [point, span] = [pair.point, pair.span].map((vector) => vector.slice(0, dim));
+      nearest = { point: plus(point, shift), normal: times(1 / width, span), width, bodies, shift };
     }
+    if (nearest) gaps[ray < 0 ? gaps.length : ray] = nearest;
   }
   return gaps;
 }
