@@ -9,11 +9,11 @@ import { job, noMpi } from './jobs.js';
 
 describe.skipIf(noMpi)('on ranks (skipped without PETSc and MPI)', () => {
   test('three ranks match the built-in solver', async () => {
-    const names = 'periodic grid|outflow|mobility above|inertia above|afresh';
+    const names = 'periodic grid|outflow|mobility above|inertia above|afresh|backflow';
     const program = ['--import', 'tsx', 'verification/support/rank-program.ts', names];
     const shared = printedBy(await launch(3, program, { seconds: 100 }));
     const builtIn = Object.entries(await solveCases(new RegExp(names)));
-    expect(builtIn).toHaveLength(5);
+    expect(builtIn).toHaveLength(6);
     for (const [name, reference] of builtIn) {
       expect(difference(shared[name], reference), name).toBeLessThan(1e-6);
       expect(shared[name].unknowns).toBe(reference.unknowns);

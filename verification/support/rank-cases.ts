@@ -188,6 +188,21 @@ export const CASES: Readonly<Record<string, Case>> = {
       },
       IN_CHANNEL,
     ),
+  'controlled steps with backflow, grid': (solver) =>
+    stepped(
+      {
+        domain: square({ cells: [12, 12] }),
+        viscosity: 0.05,
+        density: 1,
+        boundary: { all: { pressure: 0 }, xmin: { pressure: (_, time) => 30 * time }, ymin: 'no-slip' },
+        bodies: [grain()],
+        dt: 0.1,
+        until: 0.4,
+        stepControl: { tolerance: 0.2, maxDt: 0.2 },
+        solver,
+      },
+      IN_SQUARE,
+    ),
   'steps with inertia above a wall, graded grid': (solver) =>
     stepped(
       {
