@@ -37,6 +37,8 @@ export interface Extension
   extends Partial<Pick<StokesBlocks, 'velocityInverse' | 'schurInverse' | 'diagonal'>> {
   /** About the inverse of the block that is left for the free motions once all else is eliminated. */
   readonly motionInverse?: LinearOperator;
+  /** Improves the preconditioner of the whole operator. */
+  improved?(inverse: LinearOperator, operator: LinearOperator): LinearOperator;
   /** y += the terms at x */
   addProduct(x: Float64Array, y: Float64Array): void;
   /** The same terms as a sum of matrices of the system's size. */
@@ -277,7 +279,7 @@ export class FullyImplicitSolver {
       system,
       extension,
     );
-    const { inverse } = this;
+    const inverse = extension?.improved?.(this.inverse, operator) ?? this.inverse;
     return {
       size: system.size,
       apply: (residual, correction) => {

@@ -5,6 +5,7 @@ import { inner, inSpace, loadAt, plus, times, turned, type Vector } from '../geo
 import type { Csr } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { combined, type Differences } from '../methods/backward-differences.js';
+import type { GapRow } from '../methods/implicit-contact.js';
 import {
   advanced,
   BodyInertia,
@@ -53,7 +54,7 @@ export class BodyStep {
   /** The motions that would take the bodies to where they are immersed. */
   private readonly arrivals: readonly Vector[];
   /** The rows of the links that are gaps, from the last call of `terms`. */
-  private gaps: readonly (LinkRow & { width: number })[] = [];
+  gaps: readonly GapRow[] = [];
 
   constructor(
     private readonly bodies: readonly MovingBody[],
@@ -175,13 +176,16 @@ export class BodyStep {
         friction,
       );
     }
-    this.gaps = links.flatMap(({ width }, index) => (width === undefined ? [] : { ...rows[index], width }));
+    this.gaps = links.flatMap(({ width, ...link }, index) =>
+      width === undefined ? [] : { ...link, ...rows[index], width },
+    );
     return { block: block.build(), loads };
   }
 
   /** The most by which the solved unknowns of the bodies change a gap from its forecast, as a share of its width. */
   gapChange(solved: Float64Array): number {
-    return this.gaps.reduce((most, { unknowns, load, arrival, carried, width }) => {
+    return this.gaps.reduce((most, { unknowns, load, arrival, carried, width, stiffness }) => {
+      if (stiffness === 0) return most;
       const rate = unknowns.reduce((sum, unknown, at) => sum + load[at] * solved[unknown], carried);
       return Math.max(most, Math.abs(rate - arrival) / (this.differences.rate[0] * width));
     }, 0);

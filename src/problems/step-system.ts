@@ -342,7 +342,11 @@ export class StepSystem {
       preconditioner.extension(workspace, this.block, terms && { terms, density }, solids);
     let report: SolveReport;
     if (this.solids.length > 0 && !isExplicit(method)) {
-      const newton = new ElasticNewton(workspace, solver, this.solids, { own: this.block, extension });
+      const newton = new ElasticNewton(workspace, solver, this.solids, {
+        own: this.block,
+        gaps: this.arrangement.own.gaps,
+        extension,
+      });
       const once = method.name === 'ifem' && method.scheme === 'semi-implicit';
       report = await newton.solve(whole, solution, this.onIteration, {
         ...stopping,

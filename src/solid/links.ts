@@ -83,11 +83,14 @@ export interface Link {
 /** A link is no stiffer than this many times what resists its bodies. It is then rigid, and the other motions are not lost in rounding. */
 const STIFFEST = 1e6;
 
+/** Where a solve follows a law, the forecast only scales the equations of rigid bodies, and a stiff one would hide their forces. */
+const STIFFEST_FORECAST = 100;
+
 /** The link, softened if need be. `resistances` are about the force that moves each body by unit length within the step. */
 export function solvable(link: Link, resistances: readonly number[]): Link {
   const { ends, tension, stiffness, law } = link;
   const resistance = Math.max(...ends.map(({ body }) => resistances[body]));
-  const share = Math.min(1, (STIFFEST * resistance) / stiffness);
+  const share = Math.min(1, ((law ? STIFFEST_FORECAST : STIFFEST) * resistance) / stiffness);
   const softened = law && { ...law, strength: Math.min(law.strength, STIFFEST * resistance * law.range) };
   return { ...link, tension: share * tension, stiffness: share * stiffness, law: softened };
 }

@@ -1,9 +1,36 @@
-import { boxMesh, cuboid, rigidBody } from 'immersa';
+import { boxMesh, cuboid, fibre, rigidBody } from 'immersa';
 import { expect, test } from 'vitest';
 import { lastOf, square, statesOf } from '../runs.js';
 
 const { PI, SQRT2 } = Math;
+const line = (count, at) => Array.from({ length: count + 1 }, (_, node) => at(node / count));
 const held = { velocity: [0, 0], angularVelocity: 0 };
+
+test('the leaflets of a valve close to the range of a hard repulsion, and stay there', async () => {
+  const leaflet = (side) =>
+    fibre({
+      points: line(12, (s) => [1 + 0.65 * s, 0.5 + side * (0.48 - 0.45 * s)]),
+      stretching: 1e3,
+      bending: 0.1,
+      clamps: [{ where: 'start' }],
+    });
+  const states = await statesOf({
+    domain: boxMesh({ min: [0, 0], max: [3, 1], cells: [24, 8] }),
+    viscosity: 0.1,
+    density: 1,
+    boundary: { xmin: { traction: [0, 0] }, xmax: { traction: [-10, 0] } },
+    repulsion: { range: 0.009, strength: 1e6 },
+    bodies: [leaflet(1), leaflet(-1)],
+    dt: 0.02,
+    until: 0.36,
+  });
+  for (const state of states.slice(-3)) {
+    const tips = [0, 1].map((body) => state.solid(body).mesh.coordinates.at(-1));
+    expect(tips[0] - tips[1]).toBeCloseTo(0.009, 4);
+    expect(state.substeps).toBe(1);
+    expect(state.report.iterations / state.report.newtonSteps).toBeLessThan(50);
+  }
+});
 
 test.each([
   ['a wall of triangles', { domain: square(8, { simplices: true }) }, [], -2],
@@ -31,6 +58,43 @@ test.each([
     expect(Math.abs(velocity[0])).toBeLessThan(1e-3);
   },
 );
+
+test('a heavy fibre rests on a corner between two of its nodes', async () => {
+  const state = await lastOf({
+    domain: square(8),
+    viscosity: 0.1,
+    gravity: [0, -1],
+    bodies: [
+      fibre({ points: line(5, (s) => [2 * s - 1, 0.05]), stretching: 1e3, bending: 10, density: 1 }),
+      rigidBody({ shape: cuboid({ size: [1, 1] }), position: [0, -SQRT2 / 2], orientation: PI / 4, ...held }),
+    ],
+    repulsion: { range: 0.02, strength: 1e4 },
+    dt: 0.1,
+    until: 0.8,
+  });
+  const { coordinates } = state.solid(0).mesh;
+  expect((coordinates[5] + coordinates[7]) / 2).toBeCloseTo(0.02, 3);
+});
+
+test('a fibre in space comes to rest across another', async () => {
+  const thread = (at, options) =>
+    fibre({ points: line(3, at), radius: 0.1, stretching: 1e3, bending: 100, ...options });
+  const state = await lastOf({
+    domain: boxMesh({ min: [-1, -1, -1], max: [1, 1, 1], cells: [4, 4, 4] }),
+    viscosity: 0.1,
+    gravity: [0, 0, -1],
+    bodies: [
+      thread((s) => [1.2 * s - 0.6, 0, 0.25], { density: 1 }),
+      thread((s) => [0, 1.2 * s - 0.6, 0], { clamps: [{ where: () => true }] }),
+    ],
+    repulsion: { range: 0.02, strength: 1e4 },
+    dt: 0.1,
+    until: 0.5,
+  });
+  // The tubes are prisms, whose edges and sides straddle the radius.
+  expect(Math.abs(state.solid(0).mesh.coordinates[5] - 0.22)).toBeLessThan(0.01);
+  expect(Math.abs(state.bodies[0].velocity[2])).toBeLessThan(0.01);
+});
 
 test.each([
   ['a grid', square(10), [1.4, 0.6], 0.05],
