@@ -25,6 +25,7 @@ import { dampedHalfStep } from './damped-half-step.js';
 import { equilibriumSample } from './equilibrium-sample.js';
 import { FlowFields } from './flow-fields.js';
 import { netMomentum, setMomentum } from './net-momentum.js';
+import { checkPassage } from './passage.js';
 import type { Arrangement, Scene } from './scene.js';
 import { solvedFields } from './solved-fields.js';
 import type { Outcome } from './state.js';
@@ -194,6 +195,7 @@ export async function midpointStep(
       (shifts) => {
         const moved = pivots.map((pivot, body) => pivot.displaced(shifts[body]));
         scene.checkClear(space, bodies, moved);
+        checkPassage(scene, arrangement, last, { time, bodies: moved }, false);
         return moved;
       },
     );

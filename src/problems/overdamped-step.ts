@@ -9,6 +9,7 @@ import type { Placement } from '../solid/body-dynamics.js';
 import { normalsOf } from '../thermal/random.js';
 import { noiseAmplitude, type Thermal } from '../thermal/thermal-options.js';
 import { BodyStep } from './body-step.js';
+import { checkPassage } from './passage.js';
 import type { Arrangement, Scene } from './scene.js';
 import { solvedFields } from './solved-fields.js';
 import type { Outcome } from './state.js';
@@ -61,6 +62,7 @@ export async function overdampedStep(
       immersed: places,
     });
     const arrangement = scene.arrange(before, own);
+    checkPassage(scene, arrangement, last, { time: moment, bodies: places }, false);
     return {
       arrangement,
       places,
