@@ -1,4 +1,5 @@
 import type { Lag } from '../fluid/convection-lag.js';
+import { combined } from './backward-differences.js';
 
 /**
  * The iteration ends once the error that is left is this share of the range of the velocity. Convection by the
@@ -7,8 +8,8 @@ import type { Lag } from '../fluid/convection-lag.js';
  */
 const [SHARE_OF_RANGE, SHARE_OF_CHANGE] = [1e-3, 0.05];
 
-/** About what one more solve leaves of that error. */
-const CONTRACTION = 0.3;
+/** The least that one more solve is expected to leave of that error. Past the second share, w goes only half the way. */
+const [CONTRACTION, SLOW] = [0.3, 0.7];
 
 /** Solves before the last need only be well within it, unless the tolerance is so tight that their errors would show. */
 const [ROUGH_RTOL, ROUGH_FACTOR] = [0.03, 3e4];
@@ -42,8 +43,7 @@ export async function picardIteration<Solved>(
 ): Promise<Solved & PicardReport> {
   const rough = Math.min(ROUGH_RTOL, ROUGH_FACTOR * rtol);
   let [last, accuracy, first, lagged] = [!expected, rtol, 0, false];
-  for (let count = 1; ; count++) {
-    const w = problem.velocity.slice();
+  for (let count = 1, w: Float64Array = problem.velocity.slice(), before = Infinity, share = 1; ; count++) {
     const solved = await problem.solve(w, last ? accuracy : Math.max(accuracy, rough));
     const { change, error, range } = problem.lag(w);
     first ||= change;
@@ -51,7 +51,11 @@ export async function picardIteration<Solved>(
     const lagging = error > tolerance;
     lagged ||= lagging;
     if (last && (!lagging || count >= MOST_SOLVES)) return { ...solved, lagged, lagging };
-    last = CONTRACTION * error <= tolerance || count + 1 >= MOST_SOLVES;
+    if (error > SLOW * before) share = 0.5;
+    w = combined([share, 1 - share], [problem.velocity, w]);
+    last =
+      Math.max(CONTRACTION, Math.min(1, error / before)) * error <= tolerance || count + 1 >= MOST_SOLVES;
+    before = error;
     // The next solve starts nearer, and needs so many digits fewer.
     accuracy = Math.min(0.1, (rtol * first) / Math.max(error, rough * change) || rtol);
   }
