@@ -19,6 +19,8 @@ export interface Progress {
   readonly time?: number;
   /** In a simulation with an end, about how many seconds of wall time the rest will take. */
   readonly secondsLeft?: number;
+  /** While `thermal.table` solves for the rows that a step needs, the share of those that is done. */
+  readonly tabulated?: number;
 }
 
 /** Options of every long call. */

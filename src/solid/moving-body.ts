@@ -127,18 +127,6 @@ export class MovingBody {
     return held || inner(centre, centre) < (NEAR_ORIGIN * this.size) ** 2 ? undefined : centre;
   }
 
-  /** Its vertex that lies farthest along a direction of its own frame. */
-  support(direction: Vector): Vector {
-    const { coordinates, spaceDim: dim } = this.facets;
-    let [best, farthest] = [0, -Infinity];
-    for (let at = 0; at < coordinates.length; at += dim) {
-      let along = 0;
-      for (let axis = 0; axis < dim; axis++) along += direction[axis] * coordinates[at + axis];
-      if (along > farthest) [best, farthest] = [at, along];
-    }
-    return inSpace(coordinates, best, dim);
-  }
-
   deformationAt(time: number, dt: number): Deformation | undefined {
     const { deformation } = this.options;
     return deformation && new Deformation(this.name, deformation, this.facets.spaceDim, time, dt);
