@@ -145,7 +145,9 @@ function panelsOf(
     sides.map((side, index) => {
       const angle = turn((sides.at(index - 1) as Side)(1), side(0));
       // The energy that a panel misses beside a corner goes as its length times the square of the angle.
-      return { point: side(0), least: 6e-3 / Math.min(1, angle) ** 2 };
+      // In a narrow gap a fillet acts as a corner too, down to the length of its sides.
+      const length = Math.hypot(side(0)[2], side(0)[3]);
+      return { point: side(0), least: Math.min(6e-3 / Math.min(1, angle) ** 2, 40 * length) };
     }),
   );
   let panels = chains.flatMap((sides, owner) =>
