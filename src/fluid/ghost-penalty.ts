@@ -1,14 +1,10 @@
 import { FacetValues } from '../fem/cell-values.js';
-import { type FieldName, greatest } from '../fem/part.js';
+import type { FieldName } from '../fem/part.js';
 import { integrateProducts } from '../fem/products.js';
 import { nodesOfCells, type TaylorHoodSpace } from '../fem/space.js';
 import { invert } from '../linalg/dense.js';
 import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
-import { largestOf } from '../linalg/vector.js';
-import { cellFlow } from './cell-flow.js';
-import { cellViscosity } from './cell-viscosity.js';
 import type { FluidRegion } from './fluid-region.js';
-import type { Densities } from './mass.js';
 import type { Viscosity } from './viscosity.js';
 
 // Ghost penalties tie the polynomials of a cut cell to its neighbours', so that a sliver of fluid cannot make
@@ -26,31 +22,6 @@ const INERTIAL_SHARES = { velocity: 3, pressure: 0.1 };
 
 export function ghostViscosity(field: FieldName, viscosity: number, inertia: number, size: number): number {
   return viscosity + INERTIAL_SHARES[field] * inertia * size * size;
-}
-
-/**
- * j lets the velocity have a divergence δ. If its α were a friction, δ would change with Δt, and the pressure that
- * changes it within a short step would grow as 1/Δt. So α acts on the rate of change, as in a dynamic subscale:
- *
- *     c ρh² (dδ/dt + δ/τ) + μ δ = μ j(p),
- *
- * where τ is the time in which the flow crosses a cell. This is the share of its past that δ keeps in a step whose
- * difference has the leading weight `rate`.
- */
-export function keptDivergence(
-  region: FluidRegion,
-  { viscosity, inertia = 0, densities }: { viscosity: Viscosity; inertia?: number; densities?: Densities },
-  rate: number,
-  velocity: Float64Array,
-): number {
-  const { space, cutCells } = region;
-  const { mean } = cellViscosity(space, viscosity);
-  const viscous = cutCells.reduce((most, cell) => {
-    const [mu, size] = [mean(cell), space.volumeOf(cell) ** (1 / space.dim)];
-    return Math.max(most, mu / ghostViscosity('pressure', mu, inertia * (densities?.means[cell] ?? 1), size));
-  }, 0);
-  const crossings = greatest(space, largestOf(cellFlow(region, velocity).crossings));
-  return (1 - greatest(space, viscous)) * Math.max(0, 1 - crossings / rate);
 }
 
 /** The step, in the reference cell, of the differences that give second derivatives. */

@@ -72,7 +72,7 @@ export function implicitStep(
   return withWorkspaceAsync(async (workspace) => {
     const step = new StepSystem(workspace, scene, arrangement, onIteration);
     const past = step.carry(history.levels.slice(0, depth));
-    step.carryDivergence(history.levels);
+    step.divergence.carry(history.levels, differences.rate);
     const forced = isForcing(method) ? await solveForced(step, past, method) : undefined;
     const { report, courant, forecast, embedded, lagged, lagging, departure } =
       forced ?? (await solveWithSolids(step, past, options.rtol));
@@ -82,7 +82,7 @@ export function implicitStep(
     const { fields, responses } = solvedFields(step.setup, report.balancingForce, beside);
     const level = {
       ...solvedLevel(step.setup, arrangement, fields, solids),
-      divergence: step.divergence(),
+      divergence: step.divergence.reached(),
       departure,
       lagged,
     };

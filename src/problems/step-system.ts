@@ -4,7 +4,6 @@ import { greatest, wholeOf } from '../fem/part.js';
 import { conditionedBoundaries } from '../fluid/boundary-conditions.js';
 import { convectionLag } from '../fluid/convection-lag.js';
 import { SOLID } from '../fluid/fluid-region.js';
-import { keptDivergence } from '../fluid/ghost-penalty.js';
 import { velocityConstraints } from '../fluid/velocity-constraints.js';
 import type { Viscosity } from '../fluid/viscosity.js';
 import { meanViscosity } from '../fluid/viscosity.js';
@@ -28,6 +27,7 @@ import { Obstacle } from '../solid/obstacle.js';
 import type { VectorFunction } from '../support/field.js';
 import { linkNoise } from '../thermal/link-noise.js';
 import type { Normals } from '../thermal/random.js';
+import { AllowedDivergence } from './allowed-divergence.js';
 import { PhaseStep } from './phase-step.js';
 import type { Arrangement, Scene } from './scene.js';
 import type { SolvedSolid } from './solid-step.js';
@@ -91,10 +91,9 @@ export class StepSystem {
   readonly block: Csr;
   readonly solids: readonly SolidTerms[];
   readonly phases: PhaseStep | undefined;
+  readonly divergence: AllowedDivergence;
   private readonly links: readonly Link[];
   private readonly balancing: readonly number[];
-  /** What the load adds to the divergence that the ghost penalty on pressure allows. */
-  private readonly allowed: Float64Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -123,10 +122,8 @@ export class StepSystem {
         net,
       ),
     );
-    const rows = this.setup.load.subarray(system.layout.pressure, system.layout.multiplier);
-    const stated = rows.slice();
+    this.divergence = new AllowedDivergence(this.setup);
     const balancing = this.balancingForce(this.phases?.addForces(this.setup));
-    this.allowed = combined([1, -1], [rows, stated]);
     const { force } = this.setup;
     this.balancing = balancing;
     this.force = balancing.some(Boolean)
@@ -197,31 +194,6 @@ export class StepSystem {
           ),
         ),
     };
-  }
-
-  /** Lets the divergence of the earlier levels fade at its own rate, and not within one step however short. */
-  carryDivergence(levels: readonly TimeLevel[]): void {
-    const { system, load, solution } = this.setup;
-    const { rate } = this.arrangement.own.differences;
-    const earlier = levels
-      .slice(0, rate.length - 1)
-      .map(({ divergence }) => divergence ?? levels[0].divergence);
-    if (!earlier[0]) return;
-    const kept = keptDivergence(system.region, system.problem, rate[0], solution);
-    const carried = combined(times(-kept / rate[0], rate.slice(1)), earlier as Float64Array[]);
-    for (const node of system.dryPressure) carried[node] = 0;
-    for (const [node, entry] of carried.entries()) {
-      load[system.layout.pressure + node] += entry;
-      this.allowed[node] += entry;
-    }
-  }
-
-  /** What the next steps need for that, once this one is solved. */
-  divergence(): Float64Array | undefined {
-    const { system, solution, bodies } = this.setup;
-    if (!system.problem.inertia || !bodies.some(displacesPressure)) return undefined;
-    const allowed = sparseTimes(system.pressurePenalty, solution.subarray(system.layout.pressure));
-    return combined([1, 1], [this.allowed, allowed]);
   }
 
   /** load += c₀ M x, for the mass M of the fluid, of its ghost penalty and of the bodies. */
