@@ -1,4 +1,4 @@
-import { anywhere, greatest, total } from '../fem/part.js';
+import { anywhere, greatest, ownsCell, total } from '../fem/part.js';
 import { valueAt } from '../fem/sampling.js';
 import { velocityNodesOf, velocityUnknowns } from '../fem/space.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
@@ -7,6 +7,7 @@ import { inner, plus, times } from '../geometry/vectors.js';
 import { type Blocks, denseBlocks } from '../linalg/row-assembly.js';
 import type { Csr } from '../linalg/sparse.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
+import type { VectorFunction } from '../support/field.js';
 import { developedFlow, type Opening } from './developed-flow.js';
 import type { StokesProblem } from './stokes-system.js';
 
@@ -18,8 +19,13 @@ import type { StokesProblem } from './stokes-system.js';
 /** The Reynolds number up to which viscosity bounds that energy by itself. β sets in from there to twice that. */
 const LEAST_REYNOLDS = 10;
 
-/** A term of more than this share of the dynamic pressure on its boundary is worth a warning. */
-const NOTABLE_SHARE = 0.01;
+/** The flow about which the term is linearised. `momentum` and `force` are as `developedFlow` takes them. */
+export interface Inflowing {
+  readonly density: number;
+  readonly velocity: Float64Array;
+  readonly momentum?: () => Float64Array;
+  readonly force?: VectorFunction;
+}
 
 /** A point of a facet's rule at which fluid enters. */
 interface Inflow {
@@ -49,7 +55,7 @@ interface Penalised extends Inflow {
 function inflowOf(
   { space, viscosity, densities }: StokesProblem,
   boundary: ConditionedBoundary,
-  { density: reference, velocity }: { density: number; velocity: Float64Array },
+  { density: reference, velocity }: Inflowing,
 ): { points: Inflow[]; width: number | undefined; head: number } {
   const { dim, velocityCount } = space;
   const points: Inflow[] = [];
@@ -90,37 +96,42 @@ function inflowOf(
   return { points, width: uniform ? width : undefined, head: greatest(space, head) };
 }
 
-/** The backflow term of one open boundary, about the velocity w. */
+/** The backflow term of some open boundaries that face one way, about the velocity w. */
 export class Backflow {
   /** ∫ β φψ, which acts on each component. */
   readonly blocks: Blocks;
+  /** The share of r that counts. */
+  share = 1;
   private readonly points: readonly Penalised[];
   /** For each opening, ∫ β (its shape)·v on its own unknowns. */
   private readonly pulls: readonly number[][];
 
-  /** Undefined unless fluid enters fast enough. `momentum` gives what `developedFlow` takes. */
+  /** Undefined unless fluid enters fast enough. */
   static of(
     problem: StokesProblem,
-    boundary: ConditionedBoundary,
-    flow: { density: number; velocity: Float64Array; momentum?: () => Float64Array },
+    boundaries: readonly ConditionedBoundary[],
+    flow: Inflowing,
   ): Backflow | undefined {
     const { space } = problem;
-    const { points, width, head } = inflowOf(problem, boundary, flow);
-    const penalised = points.flatMap((point) => {
-      const length = width ?? space.volumeOf(point.cell) ** (1 / space.dim) / 2;
-      const excess = (point.massFlux * length) / (point.viscosity * LEAST_REYNOLDS) - 1;
-      const [ramp, steepened] = excess < 1 ? [excess, 2 * excess + 1] : [1, 1];
-      const beta = (ramp * point.massFlux) / 2;
-      return beta > 0 ? { ...point, beta, slope: (steepened * point.density) / 2 } : [];
-    });
+    const inflows = boundaries.map((boundary) => inflowOf(problem, boundary, flow));
+    const penalised = inflows.flatMap(({ points, width }) =>
+      points.flatMap((point) => {
+        const length = width ?? space.volumeOf(point.cell) ** (1 / space.dim) / 2;
+        const excess = (point.massFlux * length) / (point.viscosity * LEAST_REYNOLDS) - 1;
+        const [ramp, steepened] = excess < 1 ? [excess, 2 * excess + 1] : [1, 1];
+        const beta = (ramp * point.massFlux) / 2;
+        return beta > 0 ? { ...point, beta, slope: (steepened * point.density) / 2 } : [];
+      }),
+    );
     if (!anywhere(space, penalised.length > 0)) return undefined;
-    const openings = developedFlow(problem, boundary, flow.velocity, flow.momentum?.());
-    return new Backflow(problem.space, openings, head, flow.velocity, penalised);
+    const openings = developedFlow(problem, boundaries, { ...flow, momentum: flow.momentum?.() });
+    const head = Math.max(...inflows.map((inflow) => inflow.head));
+    return new Backflow(space, openings, head, flow.velocity, penalised);
   }
 
   private constructor(
     private readonly space: StokesProblem['space'],
-    private readonly openings: readonly Opening[],
+    readonly openings: readonly Opening[],
     private readonly head: number,
     private readonly velocity: Float64Array,
     points: readonly Omit<Penalised, 'developed'>[],
@@ -153,7 +164,7 @@ export class Backflow {
   /** load += the part of ∫ β r·v that does not depend on the flux. */
   addLoad(load: Float64Array): void {
     this.addPull(
-      this.scattered(({ base }) => base),
+      this.scattered(({ base }) => times(this.share, base)),
       load,
     );
   }
@@ -161,7 +172,7 @@ export class Backflow {
   /** y −= the rest of it, at the flux of x. */
   addProduct(x: Float64Array, y: Float64Array): void {
     for (const [index, opening] of this.openings.entries()) {
-      const flux = this.fluxOf(opening, x);
+      const flux = this.share * this.fluxOf(opening, x);
       for (const [at, pull] of this.pulls[index].entries()) y[opening.unknowns[at]] -= flux * pull;
     }
   }
@@ -171,7 +182,7 @@ export class Backflow {
     const matrix = new SparseBuilder(size, size);
     for (const [index, { unknowns, normals }] of this.openings.entries())
       for (const [at, pull] of this.pulls[index].entries())
-        if (pull !== 0) matrix.add([unknowns[at]], unknowns, normals, -pull);
+        if (pull !== 0) matrix.add([unknowns[at]], unknowns, normals, -this.share * pull);
     return matrix.build();
   }
 
@@ -202,12 +213,32 @@ export class Backflow {
       for (const unknown of unknowns) departure[unknown] = developed[unknown] - velocity[unknown];
   }
 
-  /** Whether the term has a notable share in a solution. */
-  changes(velocity: Float64Array): boolean {
+  /** The kinetic energy that the whole of r would bring in unit time, ∫ β r·w. */
+  energyOfDeveloped(): number {
+    const developed = this.developed(this.velocity);
+    return this.integral((point) =>
+      point.developed ? inner(this.at(point, developed), this.at(point, this.velocity)) : 0,
+    );
+  }
+
+  /** The size of the term in a solution: its greatest stress over the dynamic pressure, and a bound on its power. */
+  sizeIn(velocity: Float64Array): { stress: number; power: number } {
     const developed = this.developed(velocity);
-    const notable = (point: Penalised): boolean =>
-      point.beta * Math.hypot(...this.excess(point, velocity, developed)) > NOTABLE_SHARE * this.head;
-    return anywhere(this.space, this.points.some(notable));
+    const excess = (point: Penalised): number => Math.hypot(...this.excess(point, velocity, developed));
+    const stress = this.points.reduce((most, point) => Math.max(most, point.beta * excess(point)), 0);
+    return {
+      stress: greatest(this.space, stress) / this.head,
+      power: this.integral((point) => excess(point) * Math.hypot(...this.at(point, velocity))),
+    };
+  }
+
+  /** ∫ β times a function. */
+  private integral(valueAt: (point: Penalised) => number): number {
+    const own = this.points.filter(({ cell }) => ownsCell(this.space, cell));
+    return total(
+      this.space,
+      own.reduce((sum, point) => sum + point.weight * point.beta * valueAt(point), 0),
+    );
   }
 
   private fluxOf({ unknowns, normals }: Opening, velocity: Float64Array): number {
@@ -237,7 +268,7 @@ export class Backflow {
   }
 
   private excess(point: Penalised, velocity: Float64Array, developed: Float64Array): number[] {
-    return plus(this.at(point, velocity), this.at(point, developed), -Number(point.developed));
+    return plus(this.at(point, velocity), this.at(point, developed), point.developed ? -this.share : 0);
   }
 
   /** load += ∫ β (a nodal vector)·v, where r counts. */

@@ -2,16 +2,17 @@ import { envelopeFactor } from '../../preconditioners/envelope-factor.js';
 import { gathered } from '../fem/part.js';
 import { velocityNodesOf } from '../fem/space.js';
 import { type ConditionedBoundary, ownBoundaries } from '../fluid/boundary-conditions.js';
-import { forEachFacet } from '../fluid/boundary-terms.js';
+import { forEachFacet, normalPart } from '../fluid/boundary-terms.js';
 import { withWorkspace } from '../kernels/arena.js';
 import { mapEntries, sparseTimes } from '../linalg/sparse-algebra.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
+import type { VectorFunction } from '../support/field.js';
 import { range } from '../support/index-lists.js';
 import { combined } from './backward-differences.js';
 import type { StokesProblem } from './stokes-system.js';
 
 // The flow in a straight duct that goes on from an open boundary obeys, on that boundary,
-//   ρ ∂r/∂t − div_Γ (μ ∇_Γ r) = a n,
+//   ρ ∂r/∂t − div_Γ (μ ∇_Γ r) = (a + f·n) n,
 // where r is held at the rim, and the pressure gradient a gives it the flux of the flow inside. Poiseuille's,
 // Couette's and Womersley's flows are solutions. Ranks each solve the whole of this small problem.
 
@@ -24,59 +25,76 @@ export interface Opening {
   readonly shape: number[];
 }
 
+interface DuctData {
+  /** It has the values that are held. */
+  readonly velocity: Float64Array;
+  /** At the nodes, the load of the earlier steps, −ρ Σ cₖ rₖ. */
+  readonly momentum?: Float64Array;
+  readonly force?: VectorFunction;
+}
+
 /** Of its diagonal, what is added to the matrix. A steady flow without a rim is otherwise known only up to a constant. */
 const SHIFT = 1e-13;
 
 /**
- * For each facet: its nodes, as all the ranks number them; its matrix; and then for each axis and node the load of the
- * earlier momentum, ∫ φ n, and the velocity that is held, or NaN.
+ * For each facet: its nodes, as all the ranks number them; its matrix; and then for each axis and node its load,
+ * ∫ φ n, and the velocity that is held, or NaN.
  */
 function facetRecords(
   { space, viscosity, constraints, inertia = 0, densities }: StokesProblem,
-  boundary: ConditionedBoundary,
-  velocity: Float64Array,
-  momentum?: Float64Array,
+  boundaries: readonly ConditionedBoundary[],
+  { velocity, momentum, force }: DuctData,
 ): Float64Array {
   const { dim, element, velocityCount, part } = space;
   const records: number[] = [];
-  forEachFacet(space, ownBoundaries(space, [boundary]), [boundary.kind], 3, (_, cell, facet, values) => {
-    const locals = element.facets[facet].velocityNodes;
-    const nodes = locals.map((local) => velocityNodesOf(space, cell)[local]);
-    const { size, values: shapes } = values.velocity;
-    const gradients = values.gradientsOf(values.velocity);
-    const [mass, matrix] = [0, 1].map(() => new Float64Array(nodes.length ** 2));
-    const normals = new Float64Array(dim * nodes.length);
-    for (let point = 0; point < values.count; point++) {
-      const normal = values.normals.subarray(dim * point, dim * (point + 1));
-      const [weight, mu] = [values.weights[point], viscosity.at(values.points, dim * point)];
-      const tangential = locals.map((local) => {
-        const gradient = gradients.subarray((point * size + local) * dim).subarray(0, dim);
-        const across = normal.reduce((sum, entry, axis) => sum + entry * gradient[axis], 0);
-        return combined([1, -across], [gradient, normal]);
-      });
-      for (const [i, row] of locals.entries()) {
-        const tested = weight * shapes[point * size + row];
-        for (let axis = 0; axis < dim; axis++) normals[axis * nodes.length + i] += tested * normal[axis];
-        for (const [j, column] of locals.entries()) {
-          const product = (densities?.means[cell] ?? 1) * tested * shapes[point * size + column];
-          const slopes = tangential[i].reduce((sum, entry, axis) => sum + entry * tangential[j][axis], 0);
-          mass[i * nodes.length + j] += product;
-          matrix[i * nodes.length + j] += inertia * product + weight * mu * slopes;
+  forEachFacet(
+    space,
+    ownBoundaries(space, boundaries),
+    ['traction', 'outflow'],
+    3,
+    (_, cell, facet, values) => {
+      const locals = element.facets[facet].velocityNodes;
+      const nodes = locals.map((local) => velocityNodesOf(space, cell)[local]);
+      const { size, values: shapes } = values.velocity;
+      const gradients = values.gradientsOf(values.velocity);
+      const [mass, matrix] = [0, 1].map(() => new Float64Array(nodes.length ** 2));
+      const [normals, pushes] = [0, 1].map(() => new Float64Array(dim * nodes.length));
+      for (let point = 0; point < values.count; point++) {
+        const normal = values.normals.subarray(dim * point, dim * (point + 1));
+        const [weight, mu] = [values.weights[point], viscosity.at(values.points, dim * point)];
+        const push = force ? normalPart(values, point, force(values.pointAt(point))) : 0;
+        const tangential = locals.map((local) => {
+          const gradient = gradients.subarray((point * size + local) * dim).subarray(0, dim);
+          const across = normal.reduce((sum, entry, axis) => sum + entry * gradient[axis], 0);
+          return combined([1, -across], [gradient, normal]);
+        });
+        for (const [i, row] of locals.entries()) {
+          const tested = weight * shapes[point * size + row];
+          for (let axis = 0; axis < dim; axis++) {
+            normals[axis * nodes.length + i] += tested * normal[axis];
+            pushes[axis * nodes.length + i] += tested * push * normal[axis];
+          }
+          for (const [j, column] of locals.entries()) {
+            const product = (densities?.means[cell] ?? 1) * tested * shapes[point * size + column];
+            const slopes = tangential[i].reduce((sum, entry, axis) => sum + entry * tangential[j][axis], 0);
+            mass[i * nodes.length + j] += product;
+            matrix[i * nodes.length + j] += inertia * product + weight * mu * slopes;
+          }
         }
       }
-    }
-    records.push(...nodes.map((node) => part?.velocity.numbers[node] ?? node), ...matrix);
-    for (let axis = 0, first = 0; axis < dim; axis++, first += velocityCount)
-      for (const [i, node] of nodes.entries())
-        records.push(
-          nodes.reduce(
-            (sum, other, j) => sum + mass[i * nodes.length + j] * (momentum?.[first + other] ?? 0),
-            0,
-          ),
-          normals[axis * nodes.length + i],
-          constraints.fixed[first + node] ? velocity[first + node] : Number.NaN,
-        );
-  });
+      records.push(...nodes.map((node) => part?.velocity.numbers[node] ?? node), ...matrix);
+      for (let axis = 0, first = 0; axis < dim; axis++, first += velocityCount)
+        for (const [i, node] of nodes.entries())
+          records.push(
+            nodes.reduce(
+              (sum, other, j) => sum + mass[i * nodes.length + j] * (momentum?.[first + other] ?? 0),
+              pushes[axis * nodes.length + i],
+            ),
+            normals[axis * nodes.length + i],
+            constraints.fixed[first + node] ? velocity[first + node] : Number.NaN,
+          );
+    },
+  );
   return gathered(space, records);
 }
 
@@ -92,19 +110,15 @@ function connectedParts(count: number, facets: readonly number[][]): Int32Array 
   return parents.map((_, node) => rootOf(node));
 }
 
-/**
- * The developed flow on each part of a boundary. `velocity` has the values that are held, and `momentum` the nodal
- * load of the earlier steps, −ρ Σ cₖ rₖ. On a rank, the `normals` of the nodes that it does not own are zero.
- */
+/** The developed flow on each connected part of some boundaries. On a rank, the `normals` of the nodes that it does not own are zero. */
 export function developedFlow(
   problem: StokesProblem,
-  boundary: ConditionedBoundary,
-  velocity: Float64Array,
-  momentum?: Float64Array,
+  boundaries: readonly ConditionedBoundary[],
+  data: DuctData,
 ): Opening[] {
   const { dim, element, velocityCount, part } = problem.space;
   const width = element.facets[0].velocityNodes.length;
-  const records = facetRecords(problem, boundary, velocity, momentum);
+  const records = facetRecords(problem, boundaries, data);
   const length = width * (1 + width + 3 * dim);
   const places = new Map<number, number>();
   const facets = Array.from({ length: records.length / length }, (_, facet) =>

@@ -12,26 +12,19 @@ import { placed, sparseProduct, sparseSum, sparseTranspose } from '../linalg/spa
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { clear } from '../linalg/vector.js';
 import { joined, range } from '../support/index-lists.js';
-import { Backflow } from './backflow.js';
+import type { Backflow, Inflowing } from './backflow.js';
 import { combined } from './backward-differences.js';
+import { backflowTerms, backflowWarnings } from './open-boundaries.js';
 import type { StokesSystem } from './stokes-system.js';
 
-/** What carries the momentum of the fluid in one linear solve. */
-export interface Convection {
-  readonly density: number;
-  /** w, the velocity about which convection is linearised. */
-  readonly velocity: Float64Array;
+/** What carries the momentum of the fluid in one linear solve. Its `velocity` is w, about which convection is linearised. */
+export interface Convection extends Inflowing {
   /** W, the velocity of the paths along which the rate of change is taken, and the cells where it is not zero. */
   readonly frame?: { readonly velocity: Float64Array; readonly cells: ReadonlySet<number> };
   readonly jumps: GradientJumps;
   /** Whether to write convection as ½ (a·∇u)·v − ½ (a·∇v)·u, which no error of the constraint or of a cut cell can give energy. No fluid may cross a body's surface. */
   readonly skew?: boolean;
-  /** In a step, −ρ Σ cₖ rₖ for the developed flow r on the open boundaries. */
-  readonly momentum?: () => Float64Array;
 }
-
-const BACKFLOW_WARNING =
-  'Fluid that is not a developed flow enters through an open boundary, and the term that keeps this stable changes the flow there. Move the boundary farther away, or give an inlet its velocity.';
 
 /** The facets by which the cut cells border on whole ones or on the boundary, as pairs of a cell and its side. */
 function outerFacets({ space, cutCells, status }: FluidRegion): Int32Array {
@@ -92,9 +85,7 @@ export class MomentumTerms {
       : joined(...boundaries.filter((boundary) => isOpen([boundary])).map(({ facets }) => facets));
     const flux = skew ? [fluxBlocks(space, edge, field, (cell) => half * (densities?.means[cell] ?? 1))] : [];
     blocks.push(...flux);
-    this.backflows = boundaries.flatMap(
-      (boundary) => (isOpen([boundary]) && Backflow.of(system.problem, boundary, convection)) || [],
-    );
+    this.backflows = backflowTerms(system, convection);
     blocks.push(...this.backflows.map((backflow) => backflow.blocks));
     if (frame) {
       const moving = region.wholeCells.filter((cell) => frame.cells.has(cell));
@@ -186,7 +177,7 @@ export class MomentumTerms {
     if (backflows.length === 0) return { warnings: [] };
     const departure = new Float64Array(velocity.length);
     for (const backflow of backflows) backflow.writeDeparture(velocity, departure);
-    return { departure, warnings: backflows.some((own) => own.changes(velocity)) ? [BACKFLOW_WARNING] : [] };
+    return { departure, warnings: backflowWarnings(this.system, backflows, velocity) };
   }
 
   private tangentParts(): NonNullable<MomentumTerms['tangent']> {

@@ -4,6 +4,7 @@ import type { KrylovOptions } from '../linalg/krylov.js';
 import { SparseBuilder } from '../linalg/sparse-builder.js';
 import { axpby, copy } from '../linalg/vector.js';
 import { ConvergenceError } from '../support/errors.js';
+import type { VectorFunction } from '../support/field.js';
 import { rounded } from '../support/validate.js';
 import type { FullyImplicitSolver, SolveReport } from './fully-implicit.js';
 import { MomentumPreconditioner } from './momentum-preconditioner.js';
@@ -33,6 +34,7 @@ export class SteadyNewton {
   private readonly preconditioner: MomentumPreconditioner;
   private readonly jumps: GradientJumps;
   private readonly load: Float64Array;
+  private readonly force: VectorFunction | undefined;
   private readonly solution: Float64Array;
   /** The norm of the residual before any solve, and those that followed, relative to it. */
   private scale = 0;
@@ -45,13 +47,14 @@ export class SteadyNewton {
   constructor(
     private readonly workspace: Workspace,
     solver: FullyImplicitSolver,
-    { load, solution }: { load: Float64Array; solution: Float64Array },
+    { load, solution, force }: { load: Float64Array; solution: Float64Array; force?: VectorFunction },
     private readonly watch: NonNullable<KrylovOptions['onIteration']>,
   ) {
     this.solver = solver;
     this.preconditioner = new MomentumPreconditioner(workspace, solver.system, solver.blocks);
     this.jumps = new GradientJumps(solver.system.problem.space);
     this.load = load;
+    this.force = force;
     this.solution = solution;
   }
 
@@ -118,6 +121,7 @@ export class SteadyNewton {
     return new MomentumTerms(scratch, system, {
       density,
       velocity: this.solution.slice(0, system.layout.pressure),
+      force: this.force,
       jumps: this.jumps,
     });
   }

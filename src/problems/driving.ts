@@ -12,7 +12,11 @@ import type { Scene } from './scene.js';
 // a run are sampled between those, which costs no solve.
 
 /** The most points at which one field is sampled, and the most times within one span. */
-const [MOST_POINTS, MOST_TIMES] = [512, 256];
+const MOST_POINTS = 512;
+export const MOST_TIMES = 256;
+
+/** A change of less than this share of a value may be rounding. */
+const ROUNDING = 1e-9;
 
 /** Some data of the problem, all in one unit, as a function of time. */
 interface Signal {
@@ -91,6 +95,15 @@ function sizeOf(values: readonly number[]): number {
   return values.reduce((most, value) => (Number.isFinite(value) ? Math.max(most, Math.abs(value)) : most), 0);
 }
 
+/** The run may be stopped before this time, so a function that fails there has not failed yet. */
+function ahead(signal: Signal, time: number): readonly number[] {
+  try {
+    return signal.at(time);
+  } catch {
+    return [];
+  }
+}
+
 /** The functions of time that drive a run. */
 export class Driving {
   /** The greatest velocity that they prescribe during the run. */
@@ -98,23 +111,28 @@ export class Driving {
   private readonly space: TaylorHoodSpace;
   private readonly spacing: number;
   private readonly signals: readonly Signal[];
-  private readonly peaks: readonly number[];
+  /** For each signal, its greatest change from the start. A level that stays, such as that of a pressure, drives nothing. */
+  private readonly swings: readonly number[];
 
   constructor(scene: Scene, equations: readonly ScalarEquation[]) {
     const { start, until, dt } = scene.plan;
     this.space = scene.spaceOf(scene.firstGrid);
     this.spacing = dt;
     this.signals = [...fieldSignals(scene, this.space, equations), ...bodySignals(scene)];
-    const times = [start, ...this.timesWithin(start, until < Infinity ? until - start : MOST_TIMES * dt)];
-    this.peaks = this.signals.map(({ at }) =>
-      greatest(this.space, sizeOf(times.map((time) => sizeOf(at(time))))),
-    );
-    this.speed = sizeOf(this.peaks.filter((_, signal) => this.signals[signal].isVelocity));
+    const times = this.timesWithin(start, until < Infinity ? until - start : MOST_TIMES * dt);
+    const sizes = this.signals.map((signal) => {
+      const [first, ...later] = [start, ...times].map((time) => ahead(signal, time));
+      const peak = sizeOf([first, ...later].map(sizeOf));
+      const swing = sizeOf(later.map((values) => sizeOf(values.map((value, at) => value - first[at]))));
+      return [signal.isVelocity ? peak : 0, swing].map((size) => greatest(this.space, size));
+    });
+    this.speed = sizeOf(sizes.map(([speed]) => speed));
+    this.swings = sizes.map(([, swing]) => swing);
   }
 
   /**
    * The most by which any of them departs, within a step, from the parabola through its values at the times that the
-   * step sees, as a share of its peak. The step before took `previous`, or 0 if there was none.
+   * step sees, as a share of its swing. The step before took `previous`, or 0 if there was none.
    */
   unseen(now: number, dt: number, previous: number): number {
     const times = this.timesWithin(now, dt);
@@ -129,8 +147,11 @@ export class Driving {
         );
       });
       const departure = greatest(this.space, sizeOf(departures));
-      const peak = greatest(this.space, Math.max(this.peaks[signal], departure, ...known.map(sizeOf)));
-      return departure / peak || 0;
+      const rounding = ROUNDING * sizeOf(known.map(sizeOf));
+      const change = sizeOf(known[0].map((value, i) => value - known[1][i]));
+      return (
+        departure / greatest(this.space, Math.max(this.swings[signal], change, departure, rounding)) || 0
+      );
     });
     return Math.max(0, ...shares);
   }

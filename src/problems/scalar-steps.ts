@@ -93,8 +93,18 @@ function pastOf(
   };
 }
 
-/** The root mean square of an error in the whole cells of the fluid, over the range of the scalar there. */
-function relativeError({ space, immersion }: ScalarSystem, nodal: Float64Array, error: Float64Array): number {
+/** The local error of a scalar, and the range that it is a share of. */
+export interface ScalarError {
+  readonly error: number;
+  readonly range: number;
+}
+
+/** Its root mean square, and the range, in the whole cells of the fluid. */
+function measureError(
+  { space, immersion }: ScalarSystem,
+  nodal: Float64Array,
+  error: Float64Array,
+): ScalarError {
   const { size } = space.element.velocity;
   const { wholeCells } = immersion.holding;
   let [squares, low, high] = [0, Infinity, -Infinity];
@@ -106,9 +116,10 @@ function relativeError({ space, immersion }: ScalarSystem, nodal: Float64Array, 
       high = Math.max(high, nodal[node]);
     }
   }
-  return (
-    Math.sqrt(squares / (size * wholeCells.length)) / Math.max(high - low, LEAST_RANGE * Math.abs(high)) || 0
-  );
+  return {
+    error: Math.sqrt(squares / (size * wholeCells.length)) || 0,
+    range: Math.max(high - low, LEAST_RANGE * Math.abs(high)),
+  };
 }
 
 /** Carries the scalars of a simulation through each step that the flow has taken, by the same backward differences. */
@@ -148,14 +159,14 @@ export class ScalarSteps {
     before: { history: History; space: TaylorHoodSpace },
     { history, report, flow }: Carried & { flow: SolvedFlow },
     onIteration: KrylovOptions['onIteration'],
-  ): Promise<Carried & { error: number }> {
-    if (this.equations.length === 0) return { history, report, error: 0 };
+  ): Promise<Carried & { scalarErrors: ScalarError[] }> {
+    if (this.equations.length === 0) return { history, report, scalarErrors: [] };
     const { fields, own } = flow;
     const { error: weights } = own.differences;
     const stored = before.history.levels.map(({ scalars }) => scalars as Level);
     const earlier = regridded(before.space, fields.space, stored);
     const solved: SolvedScalar[] = [];
-    let error = 0;
+    const scalarErrors: ScalarError[] = [];
     for (const [index, equation] of this.equations.entries()) {
       if (!this.systems[index]?.serves(fields))
         this.systems[index] = new ScalarSystem(equation, fields, this.systems[index]);
@@ -166,7 +177,7 @@ export class ScalarSteps {
       const past = pastOf(flow, system, { space: before.space, levels }, atNodes);
       const scalar = await system.solve(fields, { settings: this.plan.settings, onIteration, past });
       const local = weights && combined(weights, [scalar.nodal, ...past.levels]);
-      if (local) error = Math.max(error, relativeError(system, scalar.nodal, local));
+      if (local) scalarErrors.push(measureError(system, scalar.nodal, local));
       solved.push(scalar);
     }
     attachScalars(fields, solved);
@@ -178,7 +189,7 @@ export class ScalarSteps {
         levels: history.levels.map((level, age) => ({ ...level, scalars: scalars[age] })),
       },
       report: leaky ? { ...report, warnings: [...report.warnings, LEAK_WARNING] } : report,
-      error,
+      scalarErrors,
     };
   }
 }

@@ -1,5 +1,7 @@
 import { isForcing } from '../methods/method.js';
 import type { Step } from './implicit-step.js';
+import type { ScalarError } from './scalar-steps.js';
+import type { Scene } from './scene.js';
 import type { Plan } from './simulation-options.js';
 import type { History } from './time-level.js';
 
@@ -16,7 +18,7 @@ const STEEPEST_FALL = 0.24;
 const RESTART_PARTS = 3;
 
 /** A step of the flow and the scalars, with the local error of those. */
-export type WholeStep = Step & { readonly scalarError: number };
+export type WholeStep = Step & { readonly scalarErrors: readonly ScalarError[] };
 
 export interface Span {
   readonly time: number;
@@ -46,14 +48,20 @@ async function restarted(step: Stepper, start: History, { time, dt }: Span): Pro
 }
 
 /**
- * A step whose forces are sound however short it is. A sliver at the end of the run lengthens the step before it.
+ * A step whose forces are sound however short it is. One that is `left` over at the end of the run lengthens the step before it.
  * Any other short step is a restart, and so is one on a new grid, or the first if it needs an estimate of its error.
  */
-export async function soundStep(plan: Plan, step: Stepper, start: History, to: Span): Promise<WholeStep> {
-  const { control, method, density, until } = plan;
+export async function soundStep(
+  plan: Plan,
+  step: Stepper,
+  start: History,
+  to: Span,
+  left = false,
+): Promise<WholeStep> {
+  const { control, method, density } = plan;
   const [last, ...earlier] = start.levels;
   const short = to.dt < STEEPEST_FALL * last.dt;
-  if (short && !control && to.time === until && earlier.length > 0)
+  if (short && left && earlier.length > 0)
     return soundStep(
       plan,
       step,
@@ -69,12 +77,38 @@ export async function soundStep(plan: Plan, step: Stepper, start: History, to: S
     : restarted(step, { ...start, grid, levels: levels.slice(1) }, to);
 }
 
-/** Whether the forces of a step that follows a longer one are spoilt all the same: a forcing method removes a share of its slip in each step, and one with noise cannot be taken in parts. */
-export function jolted({ method, thermal, density }: Plan, dt: number, previous: number): boolean {
-  return isForcing(method)
-    ? dt < 0.9 * previous
-    : thermal !== undefined && density > 0 && dt < STEEPEST_FALL * previous;
+/** A fibre has stiff modes that the fluid hardly damps. They outlast a restart in steps of less than this share of the last. */
+const STEEPEST_FOR_FIBRES = 1e-3;
+
+/** Steps damp a spring of the frequency ω at once if ωΔt is above this. */
+const UNRESOLVED = 10;
+
+/** Whether a spring that the last step held rigid now rings with the error of that step. */
+function rings({ plan: { options, density }, bodies }: Scene, dt: number, previous: number): boolean {
+  const links = [
+    ...(options.springs ?? []),
+    ...(options.tethers ?? []).map((own) => ({ ...own, bodies: [own.body] })),
+  ];
+  return links.some(({ stiffness, bodies: ends }) => {
+    const mass = Math.min(...ends.map((body) => bodies[body].mass + density * bodies[body].volume));
+    const frequency = Math.sqrt(stiffness / mass);
+    return frequency * previous > 2 && frequency * dt < UNRESOLVED;
+  });
+}
+
+/**
+ * Whether the forces of a step that follows a longer one are spoilt all the same. A forcing method removes a share of its
+ * slip in each step, and a step with noise cannot be taken in parts.
+ */
+export function jolted(scene: Scene, dt: number, previous: number): boolean {
+  const { method, thermal, density, states } = scene.plan;
+  if (isForcing(method)) return dt < 0.9 * previous;
+  if (density === 0 || dt >= STEEPEST_FALL * previous) return false;
+  const fibres = states.some(({ flexible }) => flexible?.structure.body.kind === 'fibre');
+  return (
+    thermal !== undefined || rings(scene, dt, previous) || (fibres && dt < STEEPEST_FOR_FIBRES * previous)
+  );
 }
 
 export const JOLT_WARNING =
-  'The steps have just become shorter, which with this method or with thermal noise adds false forces and pressures for a while. The motion is little affected. Keep one dt, and make until a whole number of steps.';
+  'The steps have just become shorter. With a forcing method, thermal noise, a stiff spring or a fibre, that adds false forces and pressures for a while. The motion is little affected. Keep one dt, or shorten it gradually.';

@@ -95,7 +95,7 @@ export interface Plan extends Statement {
 }
 
 /** By default, a controlled run has at least so many steps. */
-const FEWEST_STEPS = 20;
+export const FEWEST_STEPS = 20;
 
 function checkControl(control: StepControl | undefined, dt: number, span: number): Plan['control'] {
   if (control === undefined) return undefined;

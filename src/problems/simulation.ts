@@ -49,6 +49,8 @@ export interface Snapshot {
   readonly history: History;
   /** Up to this time, the states warn that the steps have become shorter. */
   readonly joltedUntil?: number;
+  /** The end that the last step was taken toward. A run that is resumed toward another may have other loads, and must not take that step again. */
+  readonly until?: number;
 }
 
 /** Where a step leads, what it leaves, and its length. */
@@ -121,6 +123,7 @@ export class Simulation {
     this.resumedAt = last.time;
     this.snapshot = {
       ...snapshot,
+      until: same ? snapshot.until : undefined,
       clock: same ? snapshot.clock : { origin: last.time, dt, count: 0 },
       proposal: Math.min(same ? snapshot.proposal : Math.min(dt, 2 * last.dt || dt), control?.maxDt ?? dt),
     };
@@ -151,14 +154,15 @@ export class Simulation {
       const previous = snapshot.history.levels[0].dt;
       [snapshot, solved, dt] = await (this.thermalStep
         ? this.fluctuate(this.thermalStep, target, onTick ? clock.dt : target - this.time)
-        : this.advance(snapshot, target));
+        : this.advance(snapshot, target, !control && !onTick && snapshot.until === until));
       const [reached] = snapshot.history.levels;
-      if (jolted(plan, reached.dt, previous)) joltedUntil = reached.time + 2 * previous;
+      if (jolted(this.scene, Math.max(dt, reached.dt), previous)) joltedUntil = reached.time + 2 * previous;
     } while (!control && snapshot.history.levels[0].time !== target);
     this.snapshot = {
       ...snapshot,
       step: snapshot.step + 1,
       joltedUntil,
+      until,
       // A run that is resumed without its step control counts from here.
       clock: control
         ? { ...clock, origin: snapshot.history.levels[0].time, count: 0 }
@@ -182,7 +186,7 @@ export class Simulation {
   private async fluctuate(step: ThermalStep, time: number, dt: number): Promise<Advance> {
     try {
       const { history } = this.snapshot;
-      const before = jolted(this.plan, dt, history.levels[0].dt) ? { ...history, unsettled: true } : history;
+      const before = jolted(this.scene, dt, history.levels[0].dt) ? { ...history, unsettled: true } : history;
       const outcome = await step(before, { time, dt }, this.onIteration);
       return [{ ...this.snapshot, history: outcome.history }, outcome, dt];
     } catch (error) {
@@ -190,18 +194,19 @@ export class Simulation {
     }
   }
 
-  /** One step toward the target, as long as the bodies, the solver and any tolerance allow. */
-  private async advance(snapshot: Snapshot, target: number): Promise<Advance> {
+  /** One step toward the target, as long as the bodies, the solver and any tolerance allow. The way there may be `left` over by the last step. */
+  private async advance(snapshot: Snapshot, target: number, left: boolean): Promise<Advance> {
     const { controller } = this;
     const { history, clock } = snapshot;
     const [{ time: now, dt: previous, phases }] = history.levels;
     const wave = phases && shortestWave(this.scene, phases);
-    const longest = Math.min(wave?.longestStep ?? Infinity, this.plan.control?.maxDt ?? clock.dt);
+    const longest = Math.min(wave?.longestStep ?? Infinity, controller?.longest(now) ?? clock.dt);
     const shortest = Math.max(
       SHORTEST_STEP * Math.min(longest, clock.dt) * (controller ? SHORTEST_STEP ** 2 : 1),
       1e-12 * Math.abs(now),
     );
     let { speed } = snapshot;
+    let ranges: number[] = [];
     for (let proposal = Math.min(snapshot.proposal, longest); ; ) {
       // Equal steps to the target leave no sliver at the end.
       const count = Math.max(1, Math.ceil((target - now) / proposal - TIME_ROUNDING));
@@ -210,14 +215,21 @@ export class Simulation {
       proposal = dt / 2;
       if (controller?.skipsData(now, dt, previous)) continue;
       try {
-        const solved = await soundStep(this.plan, this.step, history, {
-          time: count > 1 ? now + dt : target,
-          dt,
-        });
-        // A step that is rejected still shows how fast the flow is about to be.
+        const solved = await soundStep(
+          this.plan,
+          this.step,
+          history,
+          {
+            time: count > 1 ? now + dt : target,
+            dt,
+          },
+          left && count === 1,
+        );
+        // A step that is rejected still shows how fast the flow is about to be, and how wide the scalars.
         speed = Math.max(speed, solved.speed);
+        ranges = solved.scalarErrors.map(({ range }, scalar) => Math.max(range, ranges[scalar] ?? 0));
         const { met = true, factor = 2 } =
-          controller?.judge(solved, dt, controller.scale(speed, wave?.speed)) ?? {};
+          controller?.judge(solved, dt, controller.scale(speed, wave?.speed), ranges) ?? {};
         proposal = Math.max(Math.min(factor * dt, solved.longestNext), shortest);
         if (!met && dt > 2 * shortest) continue;
         const warnings = [...solved.report.warnings, ...(met ? [] : [TOLERANCE_WARNING])];
@@ -242,8 +254,7 @@ export class Simulation {
   private readonly step = async (history: History, to: Span): Promise<WholeStep> => {
     const before = { history, space: this.scene.spaceOf(history.grid) };
     const flowed = await settledStep(this.scene, history, to, this.watch);
-    const { error, ...carried } = await this.scalars.after(before, flowed, this.onScalarIteration);
-    return { ...flowed, ...carried, scalarError: error };
+    return { ...flowed, ...(await this.scalars.after(before, flowed, this.onScalarIteration)) };
   };
 
   private readonly onIteration = (iteration: number, residual: number): Promise<void> => {

@@ -3,11 +3,11 @@ import { largestOf } from '../linalg/vector.js';
 import { combined } from '../methods/backward-differences.js';
 import { displacement, farthestTravel } from '../solid/body-dynamics.js';
 import type { ScalarEquation } from '../transport/scalar-equation.js';
-import { Driving } from './driving.js';
+import { Driving, MOST_TIMES } from './driving.js';
 import type { Step } from './implicit-step.js';
 import type { Scene } from './scene.js';
 import type { WholeStep } from './short-steps.js';
-import type { StepControl } from './simulation-options.js';
+import { FEWEST_STEPS, type StepControl } from './simulation-options.js';
 import type { SolidLevel } from './time-level.js';
 
 /** Beside the fastest velocity that is prescribed, or a wave on an interface, a flow this slow is no measure for an error. */
@@ -58,6 +58,13 @@ export class StepController {
     this.slowest = extent / (SLOWEST_CROSSING * (control.maxDt < Infinity ? control.maxDt : scene.plan.dt));
   }
 
+  /** A run without an end, and so without a `maxDt`, goes by the time that has passed. */
+  longest(now: number): number {
+    const { start, dt } = this.scene.plan;
+    const { maxDt } = this.control;
+    return maxDt < Infinity ? maxDt : Math.max(MOST_TIMES * dt, (now - start) / FEWEST_STEPS);
+  }
+
   /** Whether a step would pass over a change in what drives the run. */
   skipsData(now: number, dt: number, previous: number): boolean {
     return this.driving.unseen(now, dt, previous) > this.control.tolerance;
@@ -72,12 +79,18 @@ export class StepController {
    * Whether a step of length `dt` meets the tolerance, and the factor for the length of the next try or step.
    * In the Stokes limit only the bodies and the scalars have a memory.
    */
-  judge(solved: WholeStep, dt: number, speed: number): { met: boolean; factor: number } {
+  judge(
+    solved: WholeStep,
+    dt: number,
+    speed: number,
+    ranges: readonly number[],
+  ): { met: boolean; factor: number } {
     const { error: weights } = solved.flow.own.differences;
     if (!weights) return { met: true, factor: 1 };
     const ofFluid = this.scene.plan.density > 0 ? solved.velocityError / speed : 0;
+    const ofScalars = solved.scalarErrors.map(({ error }, scalar) => error / ranges[scalar] || 0);
     // Of a step that was taken in parts, the last stands for each.
-    const error = (dt / solved.flow.own.dt) * Math.max(ofFluid, solved.scalarError, placementError(solved));
+    const error = (dt / solved.flow.own.dt) * Math.max(ofFluid, ...ofScalars, placementError(solved));
     const room = (this.control.tolerance / error) ** (1 / (weights.length - 1));
     // A step that keeps its length keeps its preconditioner.
     const factor =

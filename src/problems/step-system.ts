@@ -287,6 +287,7 @@ export class StepSystem {
     return density > 0
       ? new MomentumTerms(workspace, solver.system, {
           ...flow,
+          force: this.setup.force,
           density,
           jumps: this.scene.stages.jumpsOf(space),
           skew,

@@ -91,6 +91,32 @@ describe('under backflow', () => {
     },
   );
 
+  test('a flow that leaves by a wider opening than it came does not speed up by itself', async () => {
+    const states = await statesOf({
+      domain: boxMesh({ min: [0, 0], max: [3, 1], cells: [9, 4] }),
+      viscosity: 0.01,
+      density: 1,
+      boundary: { all: 'free-slip', xmin: 'outflow', ymax: 'outflow' },
+      initial: { velocity: ([x, y]) => [(3 - x) / 3, y / 3] },
+      dt: 0.2,
+      until: 8,
+    });
+    expect(states.at(-1).kineticEnergy).toBeLessThan(1.05 * states[2].kineticEnergy);
+    expect(backflows(states.at(-1))).toHaveLength(1);
+  });
+
+  test('a developed flow that a force drives stays exact', async () => {
+    const flow = await solveNavierStokes({
+      domain: channel({ cells: [4, 12] }),
+      viscosity: 0.005,
+      density: 1,
+      force: ([, y]) => [0.005 * PI ** 2 * sin(PI * y), 0],
+      boundary: { xmin: 'outflow', xmax: 'outflow' },
+    });
+    expect(flow.velocityAt([0, 0.5])[0]).toBeCloseTo(1, 4);
+    expect(backflows(flow)).toEqual([]);
+  });
+
   test("the exact traction of Taylor and Green's vortex still gives that flow", async () => {
     const viscosity = 0.02;
     const decay = (t) => exp(-2 * PI ** 2 * viscosity * t);

@@ -89,6 +89,7 @@ test.each([
     { boundary: { ymax: { velocity: (_, t) => [pulse(t), 0] } } },
     ({ kineticEnergy }) => kineticEnergy,
   ],
+  ['a force beside a far larger one', { force: (_, t) => [pulse(t), -9810] }, middle],
   ['a pressure gradient', { pressureGradient: (t) => [-pulse(t), 0] }, middle],
   [
     'the force on a body',
@@ -120,4 +121,9 @@ test('a tolerance that cannot be met brings a warning', async () => {
   const initial = { velocity: ([, y]) => [sin(PI * y), 0] };
   const [{ report }] = await statesOf(channel({ initial, until: 1, stepControl: { tolerance: 1e-18 } }), 1);
   expect(report.warnings).toEqual([expect.stringMatching(/misses the tolerance/)]);
+});
+
+test('data need not be defined at times that the run does not reach', async () => {
+  const force = (_, t) => (t < 1 ? [1, 0] : null.fails);
+  expect(await statesOf(channel({ force, until: 100 }), 2)).toHaveLength(2);
 });

@@ -128,12 +128,21 @@ describe('after a resume with a far smaller dt', () => {
     }
   });
 
-  test.each([{ method: directForcing() }, { thermal: { kT: 1e-6, seed: 1 } }])(
-    'a scheme that cannot do so warns, case %#',
-    async (options) => {
-      const states = await resumed(options, [1e-4]);
-      const warned = states.map(({ report }) => report.warnings.some((text) => /become shorter/.test(text)));
-      expect(warned).toEqual([false, true, true, true]);
-    },
-  );
+  test.each([
+    { method: directForcing() },
+    { thermal: { kT: 1e-6, seed: 1 } },
+    { tethers: [{ body: 0, anchor: [0.3, 1.4], length: 1, stiffness: 1e8 }] },
+  ])('a scheme that cannot do so warns, case %#', async (options) => {
+    const states = await resumed(options, [1e-4]);
+    const warned = states.map(({ report }) => report.warnings.some((text) => /become shorter/.test(text)));
+    expect(warned).toEqual([false, true, true, true]);
+  });
+});
+
+test('a load that is added at a resume acts only from then on, however little of the run is left', async () => {
+  const run = { domain: square(2, { periodic: [true, true] }), viscosity: 1, density: 1, dt: 0.1 };
+  const checkpoint = { path: freshPath(), resume: true };
+  await lastOf({ ...run, until: 0.5, checkpoint });
+  const last = await lastOf({ ...run, force: [1, 0], until: 0.52, checkpoint });
+  expect(last.velocityAt([0, 0])[0]).toBeCloseTo(0.02, 6);
 });
