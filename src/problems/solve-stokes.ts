@@ -10,6 +10,7 @@ import { Monitor } from './progress.js';
 import type { TransportOptions } from './scalar-options.js';
 import { checkSteadyScalars, solveSteadyScalars } from './scalar-steady.js';
 import { solvedFields } from './solved-fields.js';
+import { solveToPower } from './solver-error.js';
 import { solverSettings, startThreads, unsymmetricSettings } from './solver-options.js';
 import { solveSteadyShapes } from './steady-shapes.js';
 import { checkProblem, hasFlexibleBodies } from './stokes-problem.js';
@@ -48,7 +49,9 @@ export async function solveSteady(
     });
     const { system, load, warnings } = setup;
     const unbalanced = problem.space.periods.some(Boolean) ? netForce(system, load) : [];
+    await monitor.setUp(workspace);
     const solver = new FullyImplicitSolver(workspace, system, settings);
+    await monitor.setUp(workspace);
     const { balancingForce, iterations, residual, residualHistory, newtonSteps } = await solve(
       solver,
       setup,
@@ -110,7 +113,10 @@ export async function solveStokes(options: StokesOptions & TransportOptions): Pr
     return solveSteady(options, {
       settings: solverSettings(options.solver ?? {}, 1e-8),
       extended: false,
-      solve: (solver, { load, solution }, onIteration) => solver.solve(load, solution, onIteration),
+      solve: (solver, setup, onIteration) =>
+        options.solver?.rtol === undefined
+          ? solveToPower(solver, setup, onIteration)
+          : solver.solve(setup.load, setup.solution, onIteration),
     });
   });
 }

@@ -8,6 +8,7 @@ import {
   periodicBox,
   resistanceProduct,
   rigidBody,
+  solveStokes,
 } from 'immersa';
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
@@ -56,6 +57,16 @@ test('a plug has that drag on a single grid, and whatever rtol comes with a tole
   });
   expect(Math.abs(single.resistance.get(1, 1) / drag - 1)).toBeLessThan(3e-2);
   expect(Math.abs(loose.motions[1] - 1)).toBeLessThan(2e-2);
+});
+
+test('a flow gives the speed of a plug, which is a billionth of that in open fluid', async () => {
+  const { problem, drag } = plug(0.001);
+  const { bodies, report } = await solveStokes({
+    ...problem,
+    bodies: [unitDisk([0, 0], { force: [0, drag] })],
+  });
+  expect(Math.abs(bodies[0].velocity[1] - 1)).toBeLessThan(5e-3);
+  expect(report.warnings).toEqual([]);
 });
 
 test('levels that agree by chance do not hide the error at a corner', () => {
