@@ -27,8 +27,8 @@ import type { History } from './time-level.js';
 /** The first steps are Euler's, which costs no order, so that BDF2 never reaches back across an impulsive start. */
 export const EULER_STEPS = 2;
 
-/** The paths of two fluids are explicit, and stay stable while Δt |∇u| is below about 2. */
-const MOST_STRAIN = 1.5;
+/** The paths of two fluids are explicit, and lose their accuracy past this Δt |∇u|, and their stability past about twice that. */
+const MOST_STRAIN = 1;
 
 /** One step as it was solved. */
 export interface Step extends Outcome, VelocityMeasures {
