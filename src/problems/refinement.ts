@@ -98,6 +98,12 @@ const SOLVER_SHARE = 0.1;
 /** The cells per radius to fall back on, if the first of those is too fine for the memory. */
 const COARSER = [3, 2, 1.5, 1];
 
+/**
+ * Fewer levels of a rough flow than the first of these may agree by chance. The second is for the close levels of a
+ * region in 2D, where a corner has one place in its cell, and an edge in 3D has many.
+ */
+const FEWEST_ROUGH_LEVELS = [3, 5];
+
 /** A body is rough for cells this many times its least radius of curvature. */
 const ROUGH_CELL = 1.5;
 
@@ -259,9 +265,10 @@ export class Refinement {
         levels.length > 1 ? extrapolate(levels, distance) : { values, errorEstimate: Number.NaN };
       best = result.values;
       estimates.push(result.errorEstimate + solverError + truncation);
-      // Two levels of a rough flow may agree by chance.
-      if (estimates[levels.length - 1] <= (tolerance ?? 0) && levels.length > (levels[0].roughness ? 2 : 1))
-        break;
+      const fewest = levels[0].roughness
+        ? FEWEST_ROUGH_LEVELS[statement.domain.kind === 'region' && dim === 2 ? 1 : 0]
+        : 2;
+      if (estimates[levels.length - 1] <= (tolerance ?? 0) && levels.length >= fewest) break;
     }
 
     const { unknowns, solves, warnings, solverError } = runs[runs.length - 1];

@@ -133,3 +133,26 @@ test('a disk far from a wall has its exact drag, or an estimate that counts the 
   expect(await at(1e5)).toEqual([expect.stringMatching(/not reached on grids that span/)]);
   await expect(at(1e8)).rejects.toThrow(/too far from the wall/);
 });
+
+test('three grids that agree by chance do not end the refinement of a turning plate', async () => {
+  const count = 40;
+  const plate = {
+    kind: 'mesh',
+    dim: 1,
+    spaceDim: 2,
+    cellType: 'line2',
+    coordinates: Float64Array.from({ length: 2 * count + 2 }, (_, at) => (at % 2 ? 0 : at / count - 1)),
+    cells: Int32Array.from({ length: 2 * count }, (_, at) => (at + 1) >> 1),
+  };
+  const { loads, errorEstimate } = await resistanceProduct({
+    domain: box({ min: [-50, -50], max: [50, 50] }),
+    viscosity: 1,
+    coupling: 'surface',
+    bodies: [rigidBody({ shape: plate, orientation: 0.05 })],
+    motions: [0, 0, 1],
+    tolerance: 2e-2,
+    memory: 2e8,
+  });
+  // A plate of half-length a has the torque 2πμa².
+  expect(Math.abs(loads[2] / (2 * Math.PI) - 1)).toBeLessThan(2 * errorEstimate);
+});
