@@ -28,6 +28,7 @@ import type { VectorFunction } from '../support/field.js';
 import { linkNoise } from '../thermal/link-noise.js';
 import type { Normals } from '../thermal/random.js';
 import { AllowedDivergence } from './allowed-divergence.js';
+import { outletWarnings } from './outlet-repulsion.js';
 import { PhaseStep } from './phase-step.js';
 import type { Arrangement, Scene } from './scene.js';
 import type { SolvedSolid } from './solid-step.js';
@@ -130,6 +131,7 @@ export class StepSystem {
       ? (point) => (force ? plus(balancing, force(point)) : balancing)
       : force;
     this.links = linksOf(scene, arrangement, system.problem.viscosity);
+    this.setup.warnings.push(...outletWarnings(space, boundaries, this.links));
     // Two fluids have their whole pressure, which buoys the bodies by itself.
     const buoyancy = plus(this.balancing, gravity, this.phases ? 0 : -density);
     const { block, loads } = own.terms(this.links, gravity, buoyancy, density > 0, this.setup);

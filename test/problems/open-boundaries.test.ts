@@ -196,3 +196,19 @@ describe('pressureGradient', () => {
     );
   });
 });
+
+test('a body that repulsion holds at an outlet brings a warning, and one at a wall does not', async () => {
+  const held = async (position) => {
+    const { report } = await lastOf({
+      domain: channel(),
+      viscosity: 1,
+      boundary: { xmin: { pressure: 1 }, xmax: 'outflow' },
+      bodies: [rigidBody({ shape: disk({ radius: 0.3 }), position })],
+      repulsion: { range: 0.15, strength: 0.1 },
+      dt: 0.01,
+      until: 0.01,
+    });
+    return report.warnings.some((text) => /held back/.test(text));
+  };
+  expect([await held([1.6, 0.5]), await held([1, 0.4])]).toEqual([true, false]);
+});
