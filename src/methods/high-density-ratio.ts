@@ -1,13 +1,15 @@
 import { valueAt } from '../fem/sampling.js';
 import type { ConditionedBoundary } from '../fluid/boundary-conditions.js';
-import { forEachFacet } from '../fluid/boundary-terms.js';
+import { forEachFacet, normalPart } from '../fluid/boundary-terms.js';
 import type { Viscosity } from '../fluid/viscosity.js';
+import { sumOf } from '../linalg/vector.js';
 import type { Covering } from '../phases/covering.js';
 import { levelSet } from '../phases/level-set.js';
 import { carriedDensities, linearShares, mixedViscosity } from '../phases/mixture.js';
 import { type EarlierFlow, FluidPaths } from '../phases/paths.js';
 import type { Phases } from '../phases/phase-options.js';
 import { liquidShare } from '../phases/profile.js';
+import { CROSSING } from '../phases/small-drops.js';
 import type { Tracked, Tracking } from '../phases/tracking.js';
 import { volumeOfFluid } from '../phases/volume-of-fluid.js';
 import { combined } from './backward-differences.js';
@@ -34,31 +36,34 @@ export interface CarriedPhases extends Tracked {
   readonly velocities: readonly Float64Array[];
 }
 
-/** ∮ H u·n, where the boundary lets anything through. `distances` is asked for only if it does. */
+/** The `outflow` of a `Carriage`, from the distances before and after the step. */
 function outflow(
   { graph: { space } }: Covering,
   boundaries: readonly ConditionedBoundary[],
-  velocity: Float64Array,
-  distances: () => Float64Array,
-): number {
-  let [flux, known]: [number, Float64Array?] = [0];
+  { velocity, dt }: EarlierFlow,
+  distances: readonly Float64Array[],
+): { volume: number; doubt: number } {
+  let [volume, doubt] = [0, 0];
   forEachFacet(
     space,
     boundaries,
     ['velocity', 'traction', 'outflow'],
     5,
     (_boundary, cell, _facet, values) => {
-      known ??= distances();
-      for (let point = 0; point < values.count; point++)
-        for (let axis = 0; axis < space.dim; axis++)
-          flux +=
-            values.weights[point] *
-            liquidShare(valueAt(values, cell, point, known)) *
-            valueAt(values, cell, point, velocity, axis * space.velocityCount) *
-            values.normals[space.dim * point + axis];
+      const depth = space.volumeOf(cell) / sumOf(values.weights);
+      for (const [point, weight] of values.weights.entries()) {
+        const u = space.periods.map((_, axis) =>
+          valueAt(values, cell, point, velocity, axis * space.velocityCount),
+        );
+        const travel = dt * normalPart(values, point, u);
+        const [before, after] = distances.map((own) => valueAt(values, cell, point, own));
+        volume += weight * travel * liquidShare((before + after) / 2);
+        if (Math.abs(travel) > CROSSING * dt * Math.hypot(...u))
+          doubt += weight * (depth + Math.abs(travel)) * Math.abs(liquidShare(after) - liquidShare(before));
+      }
     },
   );
-  return flux;
+  return { volume, doubt };
 }
 
 /**
@@ -89,13 +94,11 @@ export function carryPhases(
   const densities = carriedDensities(phases, paths.sample(linearShares(graph, last.distances)));
 
   // 3. The interface.
-  const tracked = TRACKINGS[phases.tracking].advance(covering, last.field, {
+  const tracked = TRACKINGS[phases.tracking].advance(covering, last, {
     dt,
     velocity,
     sample: (field) => paths.sample(field),
-    volumeAfter: (distances) =>
-      last.volume -
-      dt * outflow(covering, boundaries, velocity, () => combined([0.5, 0.5], [last.distances, distances()])),
+    outflow: (distances) => outflow(covering, boundaries, { velocity, dt }, [last.distances, distances]),
   });
 
   // 4. μⁿ⁺¹ from the new interface.

@@ -120,8 +120,8 @@ export const levelSet: Tracking = {
     return { field: front.distances.slice(), front, volume: liquidMeasures(covering, front).volume };
   },
 
-  advance(covering, before, { sample, volumeAfter }): Tracked {
-    const field = projected(covering, before, sample(before));
+  advance(covering, last, { sample, outflow }): Tracked {
+    const field = projected(covering, last.field, sample(last.field));
     covering.extend(field);
     const front = new Front(covering, zerosOf(covering, field), field);
     const { distances, sizes } = front;
@@ -134,9 +134,12 @@ export const levelSet: Tracking = {
       )
     )
       field.set(fluid);
-    const target = volumeAfter(() => distances);
     const { volume, area } = liquidMeasures(covering, front);
     if (!(area > 0)) return { field, front, volume };
+    // Within the doubt, the level set itself tells best what has left. To restore that would swell the other drops.
+    const left = outflow(distances);
+    const expected = last.volume - left.volume;
+    const target = Math.max(expected - left.doubt, Math.min(expected + left.doubt, volume));
     const longest = LARGEST_CORRECTION * sizes.reduce((least, size) => Math.min(least, size));
     front.widen(Math.max(-longest, Math.min(longest, (target - volume) / area)), field);
     return { field, front, volume: target };

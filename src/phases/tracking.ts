@@ -15,11 +15,14 @@ interface Carriage {
   readonly velocity: Float64Array;
   /** A nodal field at the places from which the fluid comes to the points of the `NodeGraph`. */
   sample(field: Float64Array): Float64Array;
-  /** The volume of liquid, with what has passed through the boundary, given the new distances from the interface. */
-  volumeAfter(distances: () => Float64Array): number;
+  /**
+   * Δt ∮ H u·n, given the new distances from the interface. While that passes through the boundary, the smooth H cannot tell
+   * how much of it is out. The `doubt` is the volume of the last layer of cells, times the change of H beside it.
+   */
+  outflow(distances: Float64Array): { volume: number; doubt: number };
 }
 
 export interface Tracking {
   start(covering: Covering, front: Front): Tracked;
-  advance(covering: Covering, field: Float64Array, carriage: Carriage): Tracked;
+  advance(covering: Covering, last: Omit<Tracked, 'front'>, carriage: Carriage): Tracked;
 }

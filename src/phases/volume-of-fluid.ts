@@ -70,18 +70,33 @@ function slabShare(
   return volumeBelow(normal, boxes.dim, alpha);
 }
 
-/** For each box, the mean velocity through its lower side along an axis, and then its upper one. */
+/**
+ * For each box, the mean velocity through its lower side along an axis, and then its upper one. On the boundary Gauss's rule
+ * makes it exact, so that as much comes in as goes out.
+ */
 function sideVelocities(boxes: Subcells, velocity: Float64Array, axis: number): Float64Array {
   const { dim, count, space } = boxes;
+  const [probe, first] = [new Probe(space), axis * space.velocityCount];
   const sides = new Float64Array(2 * count);
-  for (let box = 0; box < count; box++)
-    for (let corner = 0; corner < 1 << dim; corner++)
-      sides[2 * box + ((corner >> axis) & 1)] +=
-        velocity[axis * space.velocityCount + boxes.nodeAt(box, corner)] / (1 << (dim - 1));
+  for (let box = 0; box < count; box++) {
+    for (let corner = 0; corner < 1 << dim; corner++) {
+      const side = (corner >> axis) & 1;
+      let rate = velocity[first + boxes.nodeAt(box, corner)];
+      if (boxes.beside(box, axis, 2 * side - 1) === box) {
+        const shares = boxes.counts.map((_, k) => 0.5 + (((corner >> k) & 1) - 0.5) / Math.sqrt(3));
+        probe.moveTo(boxes.pointIn(box, shares.with(axis, side)));
+        rate = probe.valueOf(velocity, first);
+      }
+      sides[2 * box + side] += rate / (1 << (dim - 1));
+    }
+  }
   return sides;
 }
 
-/** One sweep of Weymouth and Yue. The boxes that were `wet` at the start of the step make up for the compression along this axis. */
+/**
+ * One sweep of Weymouth and Yue. The boxes that were `wet` at the start of the step make up for the compression along this axis.
+ * `gone` gains the liquid that leaves the mesh, as a share of each box.
+ */
 function sweep(
   boxes: Subcells,
   fractions: Float64Array,
@@ -89,6 +104,7 @@ function sweep(
   axis: number,
   sides: Float64Array,
   dt: number,
+  gone: Float64Array,
 ): Float64Array {
   const next = fractions.slice();
   for (let box = 0; box < boxes.count; box++) {
@@ -104,13 +120,20 @@ function sweep(
         leaving *
         (leaving > 0 ? slabShare(boxes, fractions, box, axis, (step * leaving) / width) : fractions[box]);
       next[box] -= liquid / width;
-      if (other !== box) next[other] += liquid / boxes.widthAlong(other, axis);
+      if (other === box) gone[box] += liquid / width;
+      else next[other] += liquid / boxes.widthAlong(other, axis);
     }
   }
   return next;
 }
 
-function advected(boxes: Subcells, start: Float64Array, velocity: Float64Array, dt: number): Float64Array {
+function advected(
+  boxes: Subcells,
+  start: Float64Array,
+  velocity: Float64Array,
+  dt: number,
+): Record<'field' | 'gone', Float64Array> {
+  const gone = new Float64Array(boxes.count);
   const sides = boxes.counts.map((_, axis) => sideVelocities(boxes, velocity, axis));
   const crossing = Math.max(
     ...sides.map((own, axis) =>
@@ -124,11 +147,11 @@ function advected(boxes: Subcells, start: Float64Array, velocity: Float64Array, 
     const wet = fractions.map((fraction) => Number(fraction > 0.5));
     for (const turn of sides.keys()) {
       const axis = step % 2 ? boxes.dim - 1 - turn : turn;
-      fractions = sweep(boxes, fractions, wet, axis, sides[axis], dt / steps);
+      fractions = sweep(boxes, fractions, wet, axis, sides[axis], dt / steps, gone);
     }
     fractions = fractions.map((fraction) => (fraction < TRACE ? 0 : fraction > 1 - TRACE ? 1 : fraction));
   }
-  return fractions;
+  return { field: fractions, gone };
 }
 
 /** The middle of the plane in each open box. Drops and bubbles that fill less than half of one are carried along, and show the flow nothing. */
@@ -201,10 +224,10 @@ export const volumeOfFluid: Tracking = {
     return { field, front: frontOf(covering, boxes, field, open), volume: volumeOf(field, open) };
   },
 
-  advance(covering, before, { velocity, dt, volumeAfter }) {
+  advance(covering, last, { velocity, dt }) {
     const boxes = new Subcells(covering.graph.space as GridSpace);
     const open = boxes.openVolumes(covering);
-    const field = advected(boxes, before, velocity, dt);
+    const { field, gone } = advected(boxes, last.field, velocity, dt);
     extension(
       Uint8Array.from(open, (volume) => Number(volume === 0)),
       (box, visit) => {
@@ -212,7 +235,10 @@ export const volumeOfFluid: Tracking = {
           visit(boxes.beside(box, side >> 1, 2 * (side & 1) - 1), 1);
       },
     )(field);
-    const volume = volumeAfter(() => frontOf(covering, boxes, field, open).distances);
+    const volume = gone.reduce(
+      (rest, share, box) => rest - (share * boxes.space.volumeOf(boxes.cellOf(box))) / 2 ** boxes.dim,
+      last.volume,
+    );
     restoreVolume(field, open, volume);
     return { field, front: frontOf(covering, boxes, field, open), volume };
   },

@@ -29,6 +29,7 @@ import { addMomentum, cellDensities, type Fictitious, fillBodies, mixedDensity }
 import type { NodeGraph } from '../phases/node-graph.js';
 import type { Phases } from '../phases/phase-options.js';
 import { liquidShare } from '../phases/profile.js';
+import { hasSmallDrop, passages } from '../phases/small-drops.js';
 import { InputError } from '../support/errors.js';
 import { scalarFunction, vectorFunction } from '../support/field.js';
 import { range } from '../support/index-lists.js';
@@ -97,6 +98,9 @@ function drainWarnings(
     : [];
 }
 
+const SMALL_DROP =
+  'A drop or a bubble has about a cell per radius or less, or a film is as thin. Its pressure and its speed may be wholly wrong, and it may be lost. Use smaller cells.';
+
 /** The two fluids in one step, as the system of that step needs them. */
 export class PhaseStep {
   readonly covering: Covering;
@@ -146,6 +150,14 @@ export class PhaseStep {
     this.viscosity = viscosity;
     this.densities = cellDensities(graph, densities, plan.density);
     this.warnings = drainWarnings(space, boundaries, front.distances, plan.gravity);
+    const signs = passages(space, boundaries, levels[0].velocity);
+    // One that is lost in this step shows only at its start.
+    if (
+      [front, levels[0].phases as PhaseLevel].some(({ distances }) =>
+        hasSmallDrop(this.covering, distances, signs),
+      )
+    )
+      this.warnings.push(SMALL_DROP);
   }
 
   get level(): PhaseLevel {
