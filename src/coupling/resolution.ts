@@ -3,11 +3,11 @@ import type { TaylorHoodSpace } from '../fem/space.js';
 import { BoxTree } from '../geometry/box-tree.js';
 import { diameterOf, measureFacets } from '../geometry/facets.js';
 import type { PlacedSurface } from '../geometry/placed-surface.js';
-import { inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
+import { inner, inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
 import { rounded } from '../support/validate.js';
 import type { ImmersedBody } from './immersed-body.js';
 import type { MultiplierSpace } from './multiplier-space.js';
-import { besideNarrowGaps } from './narrow-gaps.js';
+import { besideNarrowGaps, widthAlong } from './narrow-gaps.js';
 
 /** Wedges are thin next to their edges, so a body counts as thin only past this share of its surface. */
 const THIN_SHARE = 0.15;
@@ -20,6 +20,9 @@ const THIN_REACH = { cells: 2, share: 0.05 };
 
 /** The narrowest gap, in cells, whose lubrication flow the elements can hold. */
 const NARROWEST_GAP = 0.4;
+
+/** Two parts of a body bound a gap if they are within 30° of parallel, over this area in cells. The sides of a corner do not. */
+const OWN_GAP = { facing: Math.cos(Math.PI / 6), area: 0.5 };
 
 const REMEDY = 'Use smaller cells around it.';
 
@@ -113,17 +116,38 @@ function sizeWarning(body: ImmersedBody, probes: readonly SizedProbe[]): string 
     : undefined;
 }
 
-const verdicts = new WeakMap<MultiplierSpace, { probes: SizedProbe[]; warning: string | undefined }>();
+function ownGapWarning(
+  space: TaylorHoodSpace,
+  { state, surface }: ImmersedBody,
+  probes: readonly SizedProbe[],
+): string | undefined {
+  // The shapes of a known thickness are convex.
+  if (leastThickness(state) > 0) return undefined;
+  const { dim } = space;
+  let extent = 0;
+  for (const { point, normal, area, cellSize } of probes) {
+    const reach = NARROWEST_GAP * Math.min(cellSize, widthAlong(space, point, normal));
+    const width = surface.freePath(point, normal, reach);
+    const met = width < reach && surface.nearestTo(inSpace(plus(point, normal, width)), reach);
+    if (met && -inner(normal, inSpace(surface.measures.normals, dim * met.facet, dim)) > OWN_GAP.facing)
+      extent += area / cellSize ** (dim - 1);
+  }
+  return extent > OWN_GAP.area
+    ? `has two parts that are less than half a cell apart, ${NARROW_GAP}`
+    : undefined;
+}
+
+const verdicts = new WeakMap<MultiplierSpace, { probes: SizedProbe[]; warnings: (string | undefined)[] }>();
 
 /** A rigid body is looked at again only when it meets cells of other sizes. */
-function solidWarning(space: TaylorHoodSpace, body: ImmersedBody): string | undefined {
+function solidWarnings(space: TaylorHoodSpace, body: ImmersedBody): (string | undefined)[] {
   const probes = probesOf(body).map((probe) => ({ ...probe, cellSize: space.cellSizeAt(probe.point) }));
   let verdict = verdicts.get(body.multipliers);
   if (!verdict?.probes.every(({ cellSize }, at) => Math.abs(cellSize / probes[at].cellSize - 1) < 1e-9)) {
-    verdict = { probes, warning: sizeWarning(body, probes) };
+    verdict = { probes, warnings: [sizeWarning(body, probes), ownGapWarning(space, body, probes)] };
     verdicts.set(body.multipliers, verdict);
   }
-  return verdict.warning;
+  return verdict.warnings;
 }
 
 /** The thinnest curve or marker, in cells, whose drag the elements still follow. */
@@ -142,11 +166,13 @@ function thinWarning({ state, multipliers, surface }: ImmersedBody): string | un
 }
 
 /** The end of every warning about a gap. */
-export const NARROW_GAP = `is less than half a cell from a wall or a body, so the resistance of that gap is not resolved, and loads and motions that depend on it may be wholly wrong. ${REMEDY}`;
+export const NARROW_GAP = `so the resistance of that gap is not resolved, and loads and motions that depend on it may be wholly wrong. ${REMEDY}`;
 
 export function gapWarnings(space: TaylorHoodSpace, surfaces: readonly PlacedSurface[]): string[] {
   const crowded = besideNarrowGaps(wholeOf(space), surfaces, NARROWEST_GAP);
-  return crowded.length > 0 ? [`${namesOf(crowded)} ${NARROW_GAP}`] : [];
+  return crowded.length > 0
+    ? [`${namesOf(crowded)} is less than half a cell from a wall or a body, ${NARROW_GAP}`]
+    : [];
 }
 
 /** The subject of one warning about several bodies. */
@@ -158,8 +184,8 @@ export function namesOf(bodies: readonly number[]): string {
 export function resolutionWarnings(space: TaylorHoodSpace, bodies: readonly ImmersedBody[]): string[] {
   return [
     ...bodies.flatMap((body, index) => {
-      const warning = body.surface.closed ? solidWarning(space, body) : thinWarning(body);
-      return warning ? `bodies[${index}] ${warning}` : [];
+      const warnings = body.surface.closed ? solidWarnings(space, body) : [thinWarning(body)];
+      return warnings.flatMap((warning) => (warning ? `bodies[${index}] ${warning}` : []));
     }),
     ...gapWarnings(
       space,

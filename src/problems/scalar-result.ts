@@ -39,6 +39,7 @@ export interface SolvedScalar extends Pick<ScalarResult, 'total' | 'bodyFluxes' 
   /** The nodal velocity that carried it, and what diffuses through each side of the mesh. */
   readonly velocity: Float64Array;
   readonly wallFluxes: ReadonlyMap<number, number>;
+  readonly warnings: readonly string[];
 }
 
 const scalarsOfFields = new WeakMap<FlowFields, readonly SolvedScalar[]>();

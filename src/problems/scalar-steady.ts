@@ -74,5 +74,5 @@ export async function solveSteadyScalars(
   for (const equation of equations)
     scalars.push(await new ScalarSystem(equation, fields).solve(fields, { settings, onIteration }));
   attachScalars(fields, scalars);
-  return equations.flatMap((equation) => motionWarnings(fields, equation));
+  return equations.flatMap((equation, at) => [...motionWarnings(fields, equation), ...scalars[at].warnings]);
 }

@@ -182,13 +182,14 @@ export class ScalarSteps {
     }
     attachScalars(fields, solved);
     const leaky = fields.bodies.some(({ state }) => state.closed && state.embedded);
+    const warnings = [...(leaky ? [LEAK_WARNING] : []), ...solved.flatMap((scalar) => scalar.warnings)];
     const scalars = [solved.map(({ nodal }) => nodal), ...earlier];
     return {
       history: {
         ...history,
         levels: history.levels.map((level, age) => ({ ...level, scalars: scalars[age] })),
       },
-      report: leaky ? { ...report, warnings: [...report.warnings, LEAK_WARNING] } : report,
+      report: { ...report, warnings: [...report.warnings, ...warnings] },
       scalarErrors,
     };
   }

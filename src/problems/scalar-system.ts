@@ -35,6 +35,7 @@ import { smoothAreaRatio } from '../transport/smooth-area.js';
 import { addSource, diffusionBlocks, ghostBlocks } from '../transport/volume-terms.js';
 import { wallExchanges } from '../transport/walls.js';
 import type { FlowFields } from './flow-fields.js';
+import { scalarLayerWarnings } from './scalar-layers.js';
 import type { SolvedScalar } from './scalar-result.js';
 
 /** The rate of change along paths, `rate` c − `earlier`. */
@@ -193,10 +194,15 @@ export class ScalarSystem {
 
       const amounts = workspace.float64(size);
       mass.addProduct(1, workspace.float64(nodal), amounts, 1);
-      const bodyFluxes = this.surfaces.map(() => 0);
-      for (const [at, { index }] of this.obstructions.entries())
-        bodyFluxes[index] = atBodies[at].reduce((sum, exchange) => sum + fluxOf(space, exchange, nodal), 0);
-      return {
+      const [bodyFluxes, exchanged] = [0, 1].map(() => this.surfaces.map(() => 0));
+      for (const [at, { index }] of this.obstructions.entries()) {
+        for (const exchange of atBodies[at]) {
+          const flux = fluxOf(space, exchange, nodal);
+          bodyFluxes[index] += flux;
+          exchanged[index] += Math.abs(flux);
+        }
+      }
+      const solved = {
         name,
         nodal,
         status: holding.status,
@@ -206,6 +212,7 @@ export class ScalarSystem {
         wallFluxes: new Map([...atWalls].map(([side, exchange]) => [side, fluxOf(space, exchange, nodal)])),
         iterations,
       };
+      return { ...solved, warnings: scalarLayerWarnings(fields, equation, this.walls, solved, exchanged) };
     });
   }
 
