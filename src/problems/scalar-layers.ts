@@ -21,6 +21,9 @@ const DEPTHS = [0.5, 1, 2];
 /** Differences below these shares of the range of a scalar, and of its size, make no layer. */
 const [FAINT, ROUNDING] = [0.01, 1e-6];
 
+/** Fluid enters where this share of its speed is normal to the boundary. */
+const ENTERING = 0.1;
+
 /**
  * Warns of the surfaces whose layer, of the thickness δ = D Δc/|q|, is too thin for the cells. That holds for a steady
  * layer and a growing one, under any condition. `exchanged` is ∫|q| dS for each body.
@@ -65,7 +68,7 @@ export function scalarLayerWarnings(
       const [point, normal] = [values.pointAt(0), times(-1, [...values.normals.subarray(0, space.dim)])];
       const u = normal.map((_, axis) => valueAt(values, cell, 0, velocity, axis * space.velocityCount));
       // Fluid that enters sweeps any layer away.
-      if (inner(u, normal) * thicknessOf(space, cell) > diffusivity.at(values.points, 0)) continue;
+      if (inner(u, normal) > ENTERING * Math.hypot(...u)) continue;
       flux += Math.abs(own);
       scale += conducted({ point, normal, area: sumOf(values.weights) }, cell);
     }

@@ -97,6 +97,17 @@ test.each([{ value: 1 }, { flux: -1 }])('a wall with %o warns until its layer ha
   expect(await lastWarnings(0.3)).toEqual([]);
 });
 
+test('a cold inlet that meets a hot wall has no thin layer', async () => {
+  const flow = await solveStokes({
+    domain: boxMesh({ min: [0, 0], max: [2, 1], cells: [24, 12] }),
+    viscosity: 1,
+    boundary: { all: { velocity: ([, y]) => [y, 0] } },
+    scalars: { c: { diffusivity: 0.01, boundary: { xmin: { value: 0 }, ymin: { value: 1 } } } },
+    solver,
+  });
+  expect(flow.report.warnings).toEqual([]);
+});
+
 test('a narrow slot in a body warns, and a wide one or a notch does not', async () => {
   const warningsOf = async (mouth: number, bottom: number) => {
     const corners = [-4, -4, 4, -4, 4, -mouth / 2, 0, -bottom / 2, 0, bottom / 2, 4, mouth / 2, 4, 4, -4, 4];
