@@ -1,4 +1,4 @@
-import { type Pose, rigidModeCount } from '../geometry/pose.js';
+import { type Pose, rigidModeCount, rotationMatrix } from '../geometry/pose.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { inner, inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
 import type { Mesh } from '../mesh/mesh.js';
@@ -9,7 +9,7 @@ import { poseOf } from '../solid/placement.js';
 import { type Angular, rigidBody } from '../solid/rigid-body.js';
 import { rounded } from '../support/validate.js';
 import type { TableOptions } from '../thermal/thermal-options.js';
-import { type Tilts, tiltsAround } from '../thermal/tilts.js';
+import { lagrange, type Tilts, tiltsAround, tiltsBetween } from '../thermal/tilts.js';
 import { bipolar, farFromWall, nearWall } from '../thermal/wall-limits.js';
 import { mobility } from './mobility.js';
 import type { Progress } from './progress.js';
@@ -25,6 +25,9 @@ const DEFAULT_TOLERANCE = 1e-2;
 /** In tolerances: the solves on both sides of the comparison have their own errors. */
 const TILT_ALLOWANCE = 3;
 const DEFAULT_DIRECTIONS: Record<number, number> = { 2: 24, 3: 8 };
+
+/** A side is flat if the lowest point jumps by this share of the size of the body within one of so many parts of a turn. */
+const [FLAT_SIDE, PARTS_OF_TURN] = [0.25, 720];
 
 interface Row {
   /** The mobility in the frame of the body, at each tilt. */
@@ -56,11 +59,7 @@ function stencil(gap: number): { first: number; shares: number[] } {
   const below = Math.floor(Math.log(gap / LEAST_GAP) / SPACING);
   if (below < 0 || below >= LAST_ROW) return { first: below < 0 ? 0 : LAST_ROW, shares: [1] };
   const first = Math.min(LAST_ROW - 3, Math.max(0, below - 1));
-  const [place, nodes] = [bipolar(gap), PLACES.slice(first, first + 4)];
-  const shares = nodes.map((own) =>
-    nodes.reduce((share, node) => (node === own ? share : (share * (place - node)) / (own - node)), 1),
-  );
-  return { first, shares };
+  return { first, shares: lagrange(PLACES.slice(first, first + 4), bipolar(gap)) };
 }
 
 /** The point of a shape that lies farthest along a unit vector. */
@@ -103,7 +102,8 @@ function turnedMobility(matrix: Float64Array, rotation: Float64Array, back = fal
 
 /**
  * The mobility of one body in an unbounded fluid or above a wall, from finite-element solves. It is cubic in the
- * bipolar coordinate of the gap, and trigonometric in the tilt. A row is solved for when the body first comes near it.
+ * bipolar coordinate of the gap, and trigonometric in the tilt, or in 2D a polynomial from one flat side to the next.
+ * A row is solved for when the body first comes near it.
  */
 export class MobilityTable {
   readonly walled: boolean;
@@ -132,10 +132,12 @@ export class MobilityTable {
       shape.kind === 'ellipsoid' && new Set(shape.semiAxes).size === 1 ? shape.semiAxes[0] : undefined;
     this.facets = tessellate(states[0].shape, dim, Infinity);
     this.size = this.radius ?? lengthScale(states[0], this.facets);
-    this.tilts = tiltsAround(dim, this.walled && this.radius === undefined ? directions : 1);
+    const count = this.walled && this.radius === undefined ? directions : 1;
+    const kinks = dim === 2 && count > 1 ? this.flatTilts(Math.floor(count / 4)) : [];
+    this.tilts = kinks.length > 0 ? tiltsBetween(kinks, count) : tiltsAround(dim, count);
     this.tolerance = options.tolerance ?? (cellSize === undefined ? DEFAULT_TOLERANCE : undefined);
     const problem = [dim, domain, cellSize, viscosity.constant, shape, radius, coupling, solver];
-    this.rows = sharedRows(JSON.stringify([problem, this.tilts.orientations.length, this.tolerance]));
+    this.rows = sharedRows(JSON.stringify([problem, count, this.tolerance]));
   }
 
   get warnings(): string[] {
@@ -148,6 +150,49 @@ export class MobilityTable {
     const down = [0, 0, 0].with(dim - 1, -(this.radius ?? 1));
     if (this.radius) return down;
     return turned(rotation, support(states[0].shape, this.facets, turned(rotation, down, true)));
+  }
+
+  /**
+   * The tilts at which a body in the plane lies on one of its longest flat sides. Its lowest point jumps there, so at a
+   * fixed gap its mobility has a kink.
+   */
+  private flatTilts(most: number): number[] {
+    const feet = Array.from({ length: PARTS_OF_TURN }, (_, part) => {
+      const angle = (2 * Math.PI * (part + 0.5)) / PARTS_OF_TURN;
+      return support(this.plan.states[0].shape, this.facets, [-Math.sin(angle), -Math.cos(angle), 0]);
+    });
+    return feet
+      .map((foot, part) => plus(feet[(part + 1) % PARTS_OF_TURN], foot, -1))
+      .map(([x, y]) => ({ length: Math.hypot(x, y), tilt: Math.atan2(y, -x) }))
+      .filter(({ length }) => length > FLAT_SIDE * this.size)
+      .sort((first, second) => second.length - first.length)
+      .slice(0, most)
+      .map(({ tilt }) => tilt)
+      .sort((first, second) => first - second);
+  }
+
+  /**
+   * The tilts at which to check a row: those where the interpolant is most above and most below a model of the mobility
+   * toward the wall. In that, each vertex resists as the inverse square of its height.
+   */
+  private hardestTilts(gap: number): Angular[] {
+    const { orientations, between, weights } = this.tilts;
+    if (between.length === 0) return [];
+    const { coordinates, spaceDim: dim } = this.facets;
+    const normalAt = (orientation: Angular) => rotationMatrix(orientation).subarray(dim * (dim - 1));
+    const model = (orientation: Angular): number => {
+      const up = inSpace(normalAt(orientation));
+      const floor = inner(up, support(this.plan.states[0].shape, this.facets, times(-1, up))) - gap;
+      let resistance = 0;
+      for (let at = 0; at < coordinates.length; at += dim)
+        resistance += (inner(up, inSpace(coordinates, at, dim)) - floor) ** -2;
+      return 1 / resistance;
+    };
+    const known = orientations.map(model);
+    const ranked = between
+      .map((tilt) => ({ tilt, ratio: inner(weights(normalAt(tilt)), known) / model(tilt) }))
+      .sort((first, second) => first.ratio - second.ratio);
+    return [ranked[0].tilt, ranked[ranked.length - 1].tilt];
   }
 
   /** The matrix in the frame of the domain, for a body with the given gap beneath it. */
@@ -198,12 +243,13 @@ export class MobilityTable {
 
   /** Solves for those of the rows that no run has needed yet, and takes up the warnings of all. */
   private async fetch(needed: readonly number[], onProgress: OnTabulating): Promise<void> {
-    const { orientations, between } = this.tilts;
-    const all = between === undefined ? orientations : [...orientations, between];
+    const { orientations } = this.tilts;
     const missing = needed.filter((row) => !this.rows[row]);
     for (const [done, index] of missing.entries()) {
       const gap = GAPS[index] * this.size;
       const row: Row = { matrices: [], warnings: [] };
+      const all = [...orientations, ...this.hardestTilts(gap)];
+      let error = 0;
       for (const [tilt, orientation] of all.entries()) {
         const { matrix, warnings } = await this.solveAt(orientation, gap, (progress) =>
           onProgress({
@@ -213,8 +259,13 @@ export class MobilityTable {
         );
         row.warnings.push(...warnings);
         if (tilt < orientations.length) row.matrices.push(matrix);
-        else row.warnings.push(...this.tiltWarnings(row.matrices, orientation, matrix));
+        else error = Math.max(error, this.tiltError(row.matrices, orientation, matrix));
       }
+      if (error > TILT_ALLOWANCE * (this.tolerance ?? DEFAULT_TOLERANCE))
+        row.warnings.push(
+          `The mobility is about ${(100 * error).toFixed(0)}% off between the tilts. Raise thermal.table.directions` +
+            (this.plan.dim === 2 ? '.' : ', or leave table out: with straight edges or sides, the error falls slowly.'),
+        );
       this.rows[index] = row;
     }
     for (const index of needed) {
@@ -225,25 +276,20 @@ export class MobilityTable {
     }
   }
 
-  /** Whether a row misses the mobility at a tilt between its own. In the frame of the wall, the small one toward that counts in full. */
-  private tiltWarnings(row: readonly Float64Array[], orientation: Angular, matrix: Float64Array): string[] {
+  /** By how much a row misses the mobility at a tilt between its own. In the frame of the wall, the small one toward that counts in full. */
+  private tiltError(row: readonly Float64Array[], orientation: Angular, matrix: Float64Array): number {
     const { dim } = this.plan;
     const modes = rigidModeCount(dim);
     const { rotation } = poseOf({ position: Array(dim).fill(0), orientation });
     const weights = this.tilts.weights(rotation.subarray(dim * (dim - 1)));
     const [solved, found] = [matrix, combined(weights, row)].map((own) => turnedMobility(own, rotation));
     const diagonal = (mode: number): number => solved[mode * (modes + 1)];
-    const error = Math.max(
+    return Math.max(
       ...found.map(
         (entry, at) =>
           Math.abs(entry - solved[at]) / Math.sqrt(diagonal(at % modes) * diagonal(Math.floor(at / modes))),
       ),
     );
-    return error > TILT_ALLOWANCE * (this.tolerance ?? DEFAULT_TOLERANCE)
-      ? [
-          `The mobility is ${(100 * error).toFixed(0)}% off between the tilts. Raise thermal.table.directions.`,
-        ]
-      : [];
   }
 
   /** The mobility in the frame of the body. */

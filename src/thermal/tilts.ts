@@ -3,8 +3,8 @@ import type { Angular } from '../solid/rigid-body.js';
 /** Orientations of a body that differ in where its own frame sees the normal of a wall. */
 export interface Tilts {
   readonly orientations: readonly Angular[];
-  /** One more, midway between some of them, at which to check the interpolant. */
-  readonly between?: Angular;
+  /** Others, between those, at which the interpolant can be checked. */
+  readonly between: readonly Angular[];
   /** Their weights in the interpolant of a function of that normal. */
   weights(normal: ArrayLike<number>): readonly number[];
 }
@@ -20,17 +20,62 @@ function cardinals(count: number, angle: number): number[] {
   return values;
 }
 
+/** Tilts in the plane at which the interpolant can be checked: two in each interval, the last of which closes the turn. */
+function thirds(angles: readonly number[]): number[] {
+  return angles.flatMap((angle, node) => {
+    const width = (angles[node + 1] ?? angles[0] + 2 * Math.PI) - angle;
+    return [angle + width / 3, angle + (2 * width) / 3];
+  });
+}
+
+/**
+ * About `count` tilts in the plane, for a function with kinks at the given ascending angles. Each arc between those has
+ * its own polynomial, on Chebyshev points, which crowd toward the kinks.
+ */
+export function tiltsBetween(kinks: readonly number[], count: number): Tilts {
+  const turn = 2 * Math.PI;
+  const orientations: number[] = [];
+  const arcs = kinks.map((start, index) => {
+    const width = (kinks[index + 1] ?? kinks[0] + turn) - start;
+    const degree = Math.max(2, Math.round((count * width) / turn));
+    const nodes = Array.from(
+      { length: degree + 1 },
+      (_, node) => start + width * Math.sin((Math.PI * node) / (2 * degree)) ** 2,
+    );
+    return { nodes, first: orientations.push(...nodes.slice(0, -1)) - degree };
+  });
+  return {
+    orientations,
+    between: thirds(orientations),
+    weights(normal) {
+      const angle = kinks[0] + ((Math.atan2(normal[0], normal[1]) - kinks[0] + 2 * turn) % turn);
+      const { nodes, first } = arcs.findLast((arc) => arc.nodes[0] <= angle) ?? arcs[0];
+      const weights = orientations.map(() => 0);
+      for (const [node, share] of lagrange(nodes, angle).entries())
+        weights[(first + node) % weights.length] += share;
+      return weights;
+    },
+  };
+}
+
+/** The weight of each node in the polynomial through all of them. */
+export function lagrange(nodes: readonly number[], place: number): number[] {
+  return nodes.map((own) =>
+    nodes.reduce((share, node) => (node === own ? share : (share * (place - node)) / (own - node)), 1),
+  );
+}
+
 /**
  * `count` tilts in a full turn, about each of two axes in 3D. A meridian goes on over the pole as the opposite one,
  * which makes a function on the sphere periodic in both angles.
  */
 export function tiltsAround(dim: number, count: number): Tilts {
-  if (count === 1) return { orientations: [dim === 2 ? 0 : [1, 0, 0, 0]], weights: () => [1] };
+  if (count === 1) return { orientations: [dim === 2 ? 0 : [1, 0, 0, 0]], between: [], weights: () => [1] };
   const angles = Array.from({ length: count }, (_, node) => (2 * Math.PI * node) / count);
   if (dim === 2)
     return {
       orientations: angles,
-      between: (angles[Math.floor(count / 8)] + angles[Math.floor(count / 8) + 1]) / 2,
+      between: thirds(angles),
       weights: (normal) => cardinals(count, Math.atan2(normal[0], normal[1])),
     };
   const half = count / 2;
@@ -42,7 +87,9 @@ export function tiltsAround(dim: number, count: number): Tilts {
   const orientations = [upright(0, 0), upright(Math.PI, 0), ...rings];
   return {
     orientations,
-    between: upright(Math.PI / 2 - Math.PI / count, Math.PI / count),
+    between: thirds(angles)
+      .slice(0, count)
+      .flatMap((polar) => thirds(angles).map((azimuth) => upright(polar, azimuth))),
     weights(normal) {
       const polar = cardinals(count, Math.atan2(Math.hypot(normal[0], normal[1]), normal[2]));
       const azimuth = cardinals(count, Math.atan2(normal[1], normal[0]));
