@@ -9,7 +9,7 @@ import type { Csr } from '../linalg/sparse.js';
 import { sparseProduct } from '../linalg/sparse-algebra.js';
 import { sumOf } from '../linalg/vector.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { checkWithin, placeSurface, poseOf } from '../solid/placement.js';
+import { checkOvershoot, checkWithin, placeSurface, poseOf } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { type MultiplierSpace, multiplierSpace } from './multiplier-space.js';
 
@@ -66,7 +66,9 @@ function smallest(values: Float64Array): number {
 export function bodyFacets(name: string, space: TaylorHoodSpace, state: RigidState): Mesh {
   const pose = poseOf(state);
   const inside = (facets: Mesh): Mesh => {
-    checkWithin(name, placeSurface(state, facets), space);
+    const surface = placeSurface(state, facets);
+    checkOvershoot(name, state, facets, surface.bounds, space.bounds, space.periods);
+    checkWithin(name, surface, space);
     return facets;
   };
   const outline = inside(tessellate(state.shape, space.dim, Infinity));

@@ -1,3 +1,4 @@
+import { measureFacets } from '../geometry/facets.js';
 import { type Pose, rigidModeCount, rotationMatrix } from '../geometry/pose.js';
 import { tessellate } from '../geometry/tessellate.js';
 import { inner, inSpace, plus, times, turned, type Vector } from '../geometry/vectors.js';
@@ -24,13 +25,15 @@ const LAST_ROW = 20;
 const DEFAULT_TOLERANCE = 1e-2;
 /** In tolerances: the solves on both sides of the comparison have their own errors. */
 const TILT_ALLOWANCE = 3;
+/** The checks may miss the worst tilt, so a warning gives this multiple of their error. */
+const TILT_MARGIN = 1.5;
 const DEFAULT_DIRECTIONS: Record<number, number> = { 2: 24, 3: 8 };
 
 /** A side is flat if the lowest point jumps by this share of the size of the body within one of so many parts of a turn. */
 const [FLAT_SIDE, PARTS_OF_TURN] = [0.25, 720];
 
 interface Row {
-  /** The mobility in the frame of the body, at each tilt. */
+  /** The mobility at each tilt, in the frame of the body unless the table is `upright`. */
   readonly matrices: Float64Array[];
   readonly warnings: string[];
 }
@@ -117,6 +120,8 @@ export class MobilityTable {
   /** Of a sphere or a disk, whose mobility does not turn with it. */
   private readonly radius: number | undefined;
   private readonly tilts: Tilts;
+  /** Whether the rows are in the frame of the wall. A polynomial in the body's would blur the small mobility toward the wall. */
+  private readonly upright: boolean;
   private readonly tolerance: number | undefined;
 
   constructor(
@@ -135,6 +140,7 @@ export class MobilityTable {
     const count = this.walled && this.radius === undefined ? directions : 1;
     const kinks = dim === 2 && count > 1 ? this.flatTilts(Math.floor(count / 4)) : [];
     this.tilts = kinks.length > 0 ? tiltsBetween(kinks, count) : tiltsAround(dim, count);
+    this.upright = this.radius !== undefined || kinks.length > 0;
     this.tolerance = options.tolerance ?? (cellSize === undefined ? DEFAULT_TOLERANCE : undefined);
     const problem = [dim, domain, cellSize, viscosity.constant, shape, radius, coupling, solver];
     this.rows = sharedRows(JSON.stringify([problem, count, this.tolerance]));
@@ -172,32 +178,38 @@ export class MobilityTable {
   }
 
   /**
-   * The tilts at which to check a row: those where the interpolant is most above and most below a model of the mobility
-   * toward the wall. In that, each vertex resists as the inverse square of its height.
+   * The tilts at which to check a row: where a model of the mobility toward the wall is least, and where its interpolant is
+   * most above and most below it. In the model, each corner of a facet resists as its area over the square of its height.
    */
   private hardestTilts(gap: number): Angular[] {
     const { orientations, between, weights } = this.tilts;
     if (between.length === 0) return [];
-    const { coordinates, spaceDim: dim } = this.facets;
+    const { shape } = this.plan.states[0];
+    const facets = tessellate(shape, this.plan.dim, this.size / 4);
+    const { cells, coordinates, spaceDim: dim } = facets;
+    const areas = new Float64Array(coordinates.length / dim);
+    for (const [facet, area] of measureFacets(facets).areas.entries())
+      for (const vertex of cells.subarray(dim * facet, dim * (facet + 1))) areas[vertex] += area;
     const normalAt = (orientation: Angular) => rotationMatrix(orientation).subarray(dim * (dim - 1));
     const model = (orientation: Angular): number => {
       const up = inSpace(normalAt(orientation));
-      const floor = inner(up, support(this.plan.states[0].shape, this.facets, times(-1, up))) - gap;
+      const floor = inner(up, support(shape, facets, times(-1, up))) - gap;
       let resistance = 0;
       for (let at = 0; at < coordinates.length; at += dim)
-        resistance += (inner(up, inSpace(coordinates, at, dim)) - floor) ** -2;
+        resistance += areas[at / dim] / (inner(up, inSpace(coordinates, at, dim)) - floor) ** 2;
       return 1 / resistance;
     };
     const known = orientations.map(model);
-    const ranked = between
-      .map((tilt) => ({ tilt, ratio: inner(weights(normalAt(tilt)), known) / model(tilt) }))
-      .sort((first, second) => first.ratio - second.ratio);
-    return [ranked[0].tilt, ranked[ranked.length - 1].tilt];
+    const values = between.map(model);
+    const ratios = between.map((tilt, at) => inner(weights(normalAt(tilt)), known) / values[at]);
+    const least = (list: Vector): number =>
+      list.reduce((best, entry, at) => (entry < list[best] ? at : best), 0);
+    return [...new Set([values, ratios, times(-1, ratios)].map(least))].map((at) => between[at]);
   }
 
   /** The matrix in the frame of the domain, for a body with the given gap beneath it. */
   async at(pose: Pose, gap: number, onProgress: OnTabulating): Promise<Float64Array> {
-    const { rows, size, radius } = this;
+    const { rows, size } = this;
     const { dim } = this.plan;
     const { first, shares } = this.walled ? stencil(gap / size) : { first: 0, shares: [1] };
     const needed = shares.map((_, step) => first + step);
@@ -211,7 +223,7 @@ export class MobilityTable {
         for (let at = 0; at < sum.length; at++) sum[at] += weight * matrix[at];
       }
     }
-    const matrix = radius ? sum : turnedMobility(sum, pose.rotation);
+    const matrix = this.upright ? sum : turnedMobility(sum, pose.rotation);
     return this.walled && shares.length === 1 ? this.pastRow(first, matrix, pose, gap) : matrix;
   }
 
@@ -263,8 +275,10 @@ export class MobilityTable {
       }
       if (error > TILT_ALLOWANCE * (this.tolerance ?? DEFAULT_TOLERANCE))
         row.warnings.push(
-          `The mobility is about ${(100 * error).toFixed(0)}% off between the tilts. Raise thermal.table.directions` +
-            (this.plan.dim === 2 ? '.' : ', or leave table out: with straight edges or sides, the error falls slowly.'),
+          `The mobility may be ${(100 * TILT_MARGIN * error).toFixed(0)}% off between the tilts. Raise thermal.table.directions` +
+            (this.plan.dim === 2
+              ? '.'
+              : ', or leave table out: with straight edges or sides, the error falls slowly.'),
         );
       this.rows[index] = row;
     }
@@ -282,7 +296,9 @@ export class MobilityTable {
     const modes = rigidModeCount(dim);
     const { rotation } = poseOf({ position: Array(dim).fill(0), orientation });
     const weights = this.tilts.weights(rotation.subarray(dim * (dim - 1)));
-    const [solved, found] = [matrix, combined(weights, row)].map((own) => turnedMobility(own, rotation));
+    const [solved, found] = [matrix, combined(weights, row)].map((own) =>
+      this.upright ? own : turnedMobility(own, rotation),
+    );
     const diagonal = (mode: number): number => solved[mode * (modes + 1)];
     return Math.max(
       ...found.map(
@@ -292,7 +308,7 @@ export class MobilityTable {
     );
   }
 
-  /** The mobility in the frame of the body. */
+  /** The mobility in the frame of the rows. */
   private async solveAt(
     orientation: Angular,
     gap: number,
@@ -318,7 +334,8 @@ export class MobilityTable {
       bodies,
     });
     const symmetric = result.mobility.clone().add(result.mobility.transpose()).div(2);
-    const matrix = turnedMobility(Float64Array.from(symmetric.to1DArray()), pose.rotation, true);
+    const found = Float64Array.from(symmetric.to1DArray());
+    const matrix = this.upright ? found : turnedMobility(found, pose.rotation, true);
     return { matrix, warnings: result.report.warnings };
   }
 }

@@ -8,7 +8,7 @@ import { type GridMesh, gridMesh } from '../mesh/grid.js';
 import { limitsOf, type Region } from '../mesh/region.js';
 import { lengthScale, sharpestRadius } from '../solid/body-geometry.js';
 import { type Gap, narrowGaps, nearPairs } from '../solid/gaps.js';
-import { checkApart, checkInside, placeSurface, widened } from '../solid/placement.js';
+import { checkApart, checkInside, checkOvershoot, placeSurface, widened } from '../solid/placement.js';
 import type { RigidState } from '../solid/rigid-body.js';
 import { InputError } from '../support/errors.js';
 
@@ -42,11 +42,15 @@ interface Truncation {
   readonly error: number;
   /** Whether the caller adds back the first reflection from the far walls of an unbounded fluid. */
   readonly reflected: boolean;
+  /** If nothing is solved on the grid, it need only hold the bodies. */
+  readonly unsolved?: boolean;
 }
 
 /** The walls of a grid, and a bound on the relative error that they cause if they stand for infinity. */
 interface Walls extends Bounds {
   readonly truncation: number;
+  /** How far they must be for a single grid. */
+  readonly leastDistance: number;
 }
 
 type RegionGrid = { mesh: GridMesh } & Pick<Walls, 'truncation'>;
@@ -82,9 +86,13 @@ export class RegionGrids {
     margins: readonly number[] = [],
   ) {
     const limits = limitsOf(region, dim);
-    const surfaces = states.map((body) => placeSurface(body, tessellate(body.shape, dim, Infinity)));
-    for (const [index, { bounds }] of surfaces.entries())
-      checkInside(`bodies[${index}]`, bounds, limits, limits.periods);
+    const surfaces = states.map((body, index) => {
+      const [name, facets] = [`bodies[${index}]`, tessellate(body.shape, dim, Infinity)];
+      const surface = placeSurface(body, facets);
+      checkOvershoot(name, body, facets, surface.bounds, limits, limits.periods);
+      checkInside(name, surface.bounds, limits, limits.periods);
+      return surface;
+    });
     if (states.length === 0 && !Number.isFinite(diameterOf(limits))) {
       throw new InputError(
         'invalid-value',
@@ -143,8 +151,12 @@ export class RegionGrids {
     const { limits } = this;
     if (refineGaps) this.gaps ??= this.findGaps();
     const gaps = refineGaps && this.gaps && this.gaps.length <= MOST_GAPS[this.dim] ? this.gaps : [];
+    // A gap too narrow for a grid that reaches far enough is left unresolved, which a solve warns of.
+    const least = Math.min(cellSize, this.wallsWithin(Infinity).leastDistance / FARTHEST_WALL.gap);
     const details = limits.periods.map((_, axis) =>
-      gaps.map((gap) => this.detailOf(gap, axis, cellSize / this.radius)),
+      gaps
+        .map((gap) => this.detailOf(gap, axis, cellSize / this.radius))
+        .map((detail) => ({ ...detail, size: Math.max(detail.size, least) })),
     );
     const finest = Math.min(...details.flat().map(({ size }) => size));
     const walls = this.wallsWithin(Math.min(FARTHEST_WALL.body * cellSize, FARTHEST_WALL.gap * finest));
@@ -215,7 +227,7 @@ function wallsAround(
   region: Region,
   limits: Bounds & { periods: number[] },
   bodies: Bounds,
-  { error, reflected }: Truncation,
+  { error, reflected, unsolved }: Truncation,
   farthest: number,
 ): Walls {
   const dim = limits.periods.length;
@@ -239,9 +251,12 @@ function wallsAround(
   // A half space is taken farther than that asks, since its walls shift the weak coupling of slide and roll by as much.
   const generous = region.shape === 'halfSpace' ? 100 : factor;
   const wanted = span * ((generous / error) ** (1 / power) || 8) + (region.shape === 'slit' ? size : 0);
-  const distance = Math.min(wanted, farthest);
+  const distance = unsolved ? 2 * span : Math.min(wanted, farthest);
   if (distance < Math.min(wanted, 2 * span)) throw tooFar();
-  const truncation = factor * (span / distance) ** power || 0;
+  const truncation = unsolved ? 0 : factor * (span / distance) ** power || 0;
+  // The margin keeps rounding from taking the truncation over its limit.
+  const leastDistance =
+    1.001 * Math.min(wanted, span * Math.max(2, (factor / MOST_TRUNCATION) ** (1 / power) || 0));
   const wall = (limit: number, sign: number, axis: number): number => {
     // A periodic grid is centred on the bodies, so that it can be symmetric about them.
     if (limits.periods[axis] > 0) return centre[axis] + (sign * limits.periods[axis]) / 2;
@@ -251,5 +266,6 @@ function wallsAround(
     min: limits.min.map((limit, axis) => wall(limit, -1, axis)),
     max: limits.max.map((limit, axis) => wall(limit, 1, axis)),
     truncation,
+    leastDistance,
   };
 }

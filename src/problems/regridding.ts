@@ -26,7 +26,8 @@ export function gridAround(
       ? MARGIN
       : 1e-3,
   );
-  const grids = new RegionGrids(region, dim, states, { error: FLOW_TRUNCATION, reflected: false }, margins);
+  const truncation = { error: FLOW_TRUNCATION, reflected: false, unsolved: Boolean(options.thermal?.table) };
+  const grids = new RegionGrids(region, dim, states, truncation, margins);
   const { axes, periodic } = grids.single(cellSize);
   return { axes, periodic, zones: grids.zones };
 }

@@ -1,6 +1,7 @@
 import type { Pose } from '../geometry/pose.js';
 import { inner, inSpace, loadAt, plus, times, turned, type Vector } from '../geometry/vectors.js';
 import { semidefiniteFactor } from '../linalg/dense.js';
+import { ml } from '../linalg/ml.js';
 import { brownianStep, type Configuration, type Stimulus } from '../methods/brownian-dynamics.js';
 import { displacement, type Placement } from '../solid/body-dynamics.js';
 import { damped, type Link } from '../solid/links.js';
@@ -51,6 +52,8 @@ class TabulatedPlace implements Configuration {
   private readonly pose: Pose;
   private readonly lowest: Vector;
   readonly gap: number;
+  /** The load from outside with the reactions that keep up the prescribed motions, once the noise has been drawn. */
+  total: Vector = [];
   private mobility: Float64Array | undefined;
   private drive: { state: Kinematics; links: Link[]; load: Vector } | undefined;
 
@@ -113,6 +116,11 @@ class TabulatedPlace implements Configuration {
     });
     if (restraints.length === 0) return [motion];
     const held = restrained(mobility, motion, restraints);
+    if (normals && state.prescribed.some((rate) => rate !== undefined)) {
+      const matrix = ml.Matrix.from1DArray(load.length, load.length, mobility);
+      const reaction = ml.inverse(matrix).mmul(ml.Matrix.columnVector(plus(held, motion, -1)));
+      this.total = plus(applied, reaction.to1DArray());
+    }
     return [state.prescribed.map((rate, mode) => (rate === undefined ? held[mode] : driven ? rate : 0))];
   }
 
@@ -171,7 +179,7 @@ export class TabulatedStepper {
     const fitted = [last.bodies[0].fitted];
     const { position } = end.places[0];
     const load = start.load.map((entry, mode) =>
-      start.prescribed[0][mode] === undefined ? -entry : Number.NaN,
+      start.prescribed[0][mode] === undefined ? -entry : -start.total[mode],
     );
     const stresslet = position.map(() => position.map(() => Number.NaN));
     return {

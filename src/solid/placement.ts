@@ -13,6 +13,9 @@ import type { Kinematics, RigidState } from './rigid-body.js';
 /** Farther out, rounding would blur where a body lies in its cell. */
 const MOST_PERIODS_AWAY = 1e6;
 
+/** A body is this share of its diameter from a wall, or touches it. */
+const CLEARANCE = 1e-8;
+
 export function poseOf(body: Pick<Kinematics, 'position' | 'orientation'>): Pose {
   return { position: body.position, rotation: rotationMatrix(body.orientation) };
 }
@@ -29,7 +32,7 @@ export function placeSurface(body: RigidState, facets: Mesh): PlacedSurface {
 export function checkInside(name: string, body: Bounds, domain: Bounds, periods: readonly number[]): void {
   for (const [axis, period] of periods.entries()) {
     const [low, high] = [domain.min[axis], domain.max[axis]];
-    const clearance = 1e-8 * diameterOf(body);
+    const clearance = CLEARANCE * diameterOf(body);
     const span = `spans ${AXIS_NAMES[axis]} = ${rounded(body.min[axis])} to ${rounded(body.max[axis])}`;
     if (period === 0 && (body.min[axis] < low + clearance || body.max[axis] > high - clearance)) {
       throw new GeometryError(
@@ -50,6 +53,45 @@ export function checkInside(name: string, body: Bounds, domain: Bounds, periods:
         `${name} ${span}, more than four periods of the domain (${rounded(period)}). Check that both use the same units.`,
       );
     }
+  }
+}
+
+/** The facets of a curved shape straddle it. This refuses a body whose facets reach a wall that the shape itself clears. */
+export function checkOvershoot(
+  name: string,
+  body: RigidState,
+  { coordinates }: Mesh,
+  placed: Bounds,
+  domain: Bounds,
+  periods: readonly number[],
+): void {
+  const { shape, position } = body;
+  if (shape.kind !== 'ellipsoid' && shape.kind !== 'capsule') return;
+  const dim = periods.length;
+  // Each is an ellipsoid, swept along a segment of its x-axis.
+  const [semiAxes, half] =
+    shape.kind === 'capsule' ? [periods.map(() => shape.radius), shape.length / 2] : [shape.semiAxes, 0];
+  const clearance = CLEARANCE * diameterOf(placed);
+  for (const [axis, period] of periods.entries()) {
+    const [low, high] = [domain.min[axis], domain.max[axis]];
+    if (period > 0 || Math.min(placed.min[axis] - low, high - placed.max[axis]) >= clearance) continue;
+    const normal = poseOf(body).rotation.subarray(dim * axis);
+    const radius = Math.hypot(...semiAxes.map((semiAxis, own) => semiAxis * normal[own]));
+    const gap = Math.min(position[axis] - low, high - position[axis]) - radius - half * Math.abs(normal[0]);
+    if (gap < clearance) return;
+    let swell = 1;
+    for (let at = 0; at < coordinates.length; at += dim) {
+      const point = coordinates.slice(at, at + dim);
+      point[0] = Math.max(0, Math.abs(point[0]) - half);
+      swell = Math.max(swell, Math.hypot(...point.map((x, own) => x / semiAxes[own])));
+    }
+    // Rounded up.
+    const least = (1.05 * ((swell - 1) * radius + clearance)).toPrecision(2);
+    throw new GeometryError(
+      'outside-domain',
+      `${name} clears the wall by ${rounded(gap)}, but the flat facets that stand for its curved surface stick out ` +
+        `beyond that and touch the wall. Leave a gap of at least ${least}.`,
+    );
   }
 }
 

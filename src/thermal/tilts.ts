@@ -20,11 +20,11 @@ function cardinals(count: number, angle: number): number[] {
   return values;
 }
 
-/** Tilts in the plane at which the interpolant can be checked: two in each interval, the last of which closes the turn. */
-function thirds(angles: readonly number[]): number[] {
+/** Places in each interval between ascending angles, the last of which closes the turn. Beside a kink the error peaks near an end. */
+function within(angles: readonly number[]): number[] {
   return angles.flatMap((angle, node) => {
     const width = (angles[node + 1] ?? angles[0] + 2 * Math.PI) - angle;
-    return [angle + width / 3, angle + (2 * width) / 3];
+    return [0.1, 0.25, 0.5, 0.75, 0.9].map((share) => angle + share * width);
   });
 }
 
@@ -46,7 +46,7 @@ export function tiltsBetween(kinks: readonly number[], count: number): Tilts {
   });
   return {
     orientations,
-    between: thirds(orientations),
+    between: within(orientations),
     weights(normal) {
       const angle = kinks[0] + ((Math.atan2(normal[0], normal[1]) - kinks[0] + 2 * turn) % turn);
       const { nodes, first } = arcs.findLast((arc) => arc.nodes[0] <= angle) ?? arcs[0];
@@ -75,7 +75,7 @@ export function tiltsAround(dim: number, count: number): Tilts {
   if (dim === 2)
     return {
       orientations: angles,
-      between: thirds(angles),
+      between: within(angles),
       weights: (normal) => cardinals(count, Math.atan2(normal[0], normal[1])),
     };
   const half = count / 2;
@@ -87,9 +87,9 @@ export function tiltsAround(dim: number, count: number): Tilts {
   const orientations = [upright(0, 0), upright(Math.PI, 0), ...rings];
   return {
     orientations,
-    between: thirds(angles)
-      .slice(0, count)
-      .flatMap((polar) => thirds(angles).map((azimuth) => upright(polar, azimuth))),
+    between: within(angles)
+      .filter((polar) => polar < Math.PI)
+      .flatMap((polar) => within(angles).map((azimuth) => upright(polar, azimuth))),
     weights(normal) {
       const polar = cardinals(count, Math.atan2(Math.hypot(normal[0], normal[1]), normal[2]));
       const azimuth = cardinals(count, Math.atan2(normal[1], normal[0]));

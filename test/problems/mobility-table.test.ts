@@ -1,4 +1,4 @@
-import { disk, ellipse, halfSpace, rigidBody } from 'immersa';
+import { capsule, disk, ellipse, halfSpace, rigidBody, solveStokes, sphere } from 'immersa';
 import { expect, test } from 'vitest';
 import { farFromWall, nearWall } from '../../src/thermal/wall-limits.js';
 import { normalDrag, normalTorque } from '../../verification/support/bispherical.js';
@@ -34,7 +34,7 @@ const pushed = (gap, options = {}, body = {}) =>
     ...options,
   });
 
-test.each([2e-4, 0.01, 0.06, 3000])(
+test.each([1e-4, 0.01, 0.06, 3000, 1e6])(
   'a table has the mobility of a disk at a gap of %d radii',
   async (gap) => {
     const { bodies, report } = await pushed(gap);
@@ -44,6 +44,38 @@ test.each([2e-4, 0.01, 0.06, 3000])(
     expect(report.warnings).toEqual([]);
   },
 );
+
+test('a table gives the force and the torque on prescribed motions', async () => {
+  const held = { velocity: [2, null], angularVelocity: 3, force: [0, 1], torque: undefined };
+  const [body] = (await pushed(0.02, {}, held)).bodies;
+  const [slide, , roll] = ofDisk(0.02);
+  expect((body.hydrodynamicForce[0] * slide) / 2).toBeCloseTo(-1, 1.7);
+  expect(body.hydrodynamicForce[1]).toBeCloseTo(-1, 10);
+  expect(((body.hydrodynamicTorque as number) * roll) / 3).toBeCloseTo(-1, 1.7);
+});
+
+const pulled = (shape, position, options = {}) =>
+  solveStokes({
+    domain: halfSpace(),
+    viscosity,
+    bodies: [rigidBody({ shape, position, force: position.map(Math.sign) })],
+    ...options,
+  });
+
+test('the default grid takes a disk at a gap of 1e-4 radii', async () => {
+  const { bodies } = await pulled(disk({ radius }), [0, radius * 1.0001]);
+  expect(Math.abs(bodies[0].velocity[1] / ofDisk(1e-4)[1] - 1)).toBeLessThan(0.01);
+});
+
+test('facets that alone touch the wall are named, with a gap that is enough', async () => {
+  const at = (z) => pulled(sphere({ radius: 1 }), [0, 0, z], { cellSize: 0.5 });
+  await expect(at(1.001)).rejects.toThrow(
+    /clears the wall by 0\.001, but the flat facets.* at least 0\.0017/,
+  );
+  await expect(at(0.999)).rejects.toThrow(/touches or lies outside/);
+  const { bodies } = await pulled(disk({ radius: 1 }), [0, 1.0001], { cellSize: 0.4 });
+  expect(bodies[0].velocity[1]).toBeGreaterThan(0);
+});
 
 test('the drift is kT dN/dh in a gap narrower than the usual probe', async () => {
   const [gap, kT] = [0.004, 1e-3];
@@ -110,6 +142,33 @@ test('another shape warns below the rows, and each run has the warnings of its o
   const after = await oval(30);
   expect(after.report.warnings).toEqual(before.report.warnings);
   expect(after.bodies).toEqual(before.bodies);
+});
+
+/** The error of a table in the speed at which a tilted capsule leaves the wall, just below the lowest row. */
+async function errorOfCapsule(directions: number, orientation: number) {
+  const position = [0, 1.069 + Math.abs(Math.sin(orientation))];
+  const body = { shape: capsule({ radius: 1, length: 2 }), position, orientation, force: [0, 1], torque: 0 };
+  const table = await pushed(0, { cellSize: 0.3, thermal: { kT: 0, seed: 1, table: { directions } } }, body);
+  const solved = await pushed(0, { cellSize: 0.3, thermal: undefined }, body);
+  const stated = /may be (\d+)% off/.exec(table.report.warnings.join())?.[1] ?? 0;
+  return {
+    error: Math.abs(table.bodies[0].velocity[1] / solved.bodies[0].velocity[1] - 1),
+    stated: Number(stated) / 100,
+  };
+}
+
+test.each([0.025, -0.13, 3.2])(
+  'a table follows a capsule that lies nearly flat, at a tilt of %d',
+  async (tilt) => {
+    expect((await errorOfCapsule(24, tilt)).error).toBeLessThan(0.03);
+  },
+);
+
+test('with too few directions, the warning does not understate the error', async () => {
+  for (const tilt of [0.03, 0.1, 0.25]) {
+    const { error, stated } = await errorOfCapsule(8, tilt);
+    expect(stated).toBeGreaterThan(error);
+  }
 });
 
 test('a table reports its progress, and is not built again for another height, seed, force or dt', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { rotationMatrix } from '../../src/geometry/pose.js';
-import { tiltsAround } from '../../src/thermal/tilts.js';
+import { tiltsAround, tiltsBetween } from '../../src/thermal/tilts.js';
 
 test.each([
   [2, [0.6, -0.8]],
@@ -18,3 +18,16 @@ test.each([
     10,
   );
 });
+
+test.each([-3, -0.52, -0.5, 0, 1.01, 3])(
+  'tilts between kinks follow a function that has them, at %d',
+  (angle) => {
+    const kinked = (tilt) => Math.abs(Math.cos(tilt - 0.25) - Math.cos(0.75));
+    const { orientations, weights } = tiltsBetween([-0.5, 1], 24);
+    const shares = weights([Math.sin(angle), Math.cos(angle)]);
+    expect(shares.reduce((sum, share, at) => sum + share * kinked(orientations[at]), 0)).toBeCloseTo(
+      kinked(angle),
+      5,
+    );
+  },
+);
