@@ -201,6 +201,8 @@ export class ScalarSystem {
           bodyFluxes[index] += flux;
           exchanged[index] += Math.abs(flux);
         }
+        // A mask also passes the scalar from one place in the body to another, which only the sum leaves out.
+        if (equation.form === 'penalised') exchanged[index] = Math.abs(bodyFluxes[index]);
       }
       const solved = {
         name,
