@@ -110,12 +110,13 @@ export async function solveStokes(options: StokesOptions & TransportOptions): Pr
         options,
         unsymmetricSettings('solveStokes with flexible bodies', options.solver ?? {}, 1e-8),
       );
+    const settings = solverSettings(options.solver ?? {}, 1e-8);
     return solveSteady(options, {
-      settings: solverSettings(options.solver ?? {}, 1e-8),
+      settings,
       extended: false,
       solve: (solver, setup, onIteration) =>
         options.solver?.rtol === undefined
-          ? solveToPower(solver, setup, onIteration)
+          ? solveToPower(solver, setup, settings.rtol, onIteration)
           : solver.solve(setup.load, setup.solution, onIteration),
     });
   });

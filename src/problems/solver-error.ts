@@ -79,12 +79,15 @@ export async function solveInStages(
 export async function solveToPower(
   solver: FullyImplicitSolver,
   setup: StokesSetup,
+  rtol: number,
   onIteration: KrylovOptions['onIteration'],
 ): Promise<SolveReport> {
   const { workspace, system, load, solution, bodies, warnings } = setup;
   if (bodies.length === 0) return solver.solve(load, solution, onIteration);
   const [given, residual] = [workspace.float64(load), workspace.float64(system.size)];
   let report = await solver.solve(load, solution, onIteration);
+  // Only the user's own options for a backend can end a solve short of its tolerance, and they are obeyed.
+  if (report.residual > rtol) return report;
   for (;;) {
     solver.residual(load, solution, residual);
     const applied = system.shared.dot(solution, load);
