@@ -78,7 +78,7 @@ function richardson([coarse, middle, fine]: readonly Level[], distance: Distance
  * levels in a row may agree by chance, and C is bounded by the steepest slope between any two. The less the slopes
  * agree, the higher the order that is assumed, which makes the correction smaller, and the less it is trusted.
  */
-function steepestSlope(levels: readonly Level[], distance: Distance): Extrapolated {
+function steepestSlope(levels: readonly Level[], distance: Distance, fewest: number): Extrapolated {
   const slopesAmong = (some: readonly Level[]): number[] =>
     some.flatMap((fine, index) =>
       some
@@ -91,13 +91,13 @@ function steepestSlope(levels: readonly Level[], distance: Distance): Extrapolat
   );
   const scatter = 1 - Math.min(...slopesAmong(resolved)) / steepest || 0;
   const { regular, scattered } = LEFT_BY_EXTRAPOLATION;
-  const left = levels.length > 3 ? regular + scatter * (scattered - regular) : 1;
+  const left = levels.length >= Math.max(4, fewest) ? regular + scatter * (scattered - regular) : 1;
   const [coarse, , fine] = levels.slice(-3);
   return extrapolated(coarse, fine, LEAST_ORDER + scatter, left * steepest * fine.cellSize);
 }
 
-/** The best values that two or more levels give, and their error. */
-export function extrapolate(levels: readonly Level[], distance: Distance): Extrapolated {
+/** The best values that two or more levels give, and their error. With under the `fewest`, the whole bound of a rough flow counts. */
+export function extrapolate(levels: readonly Level[], distance: Distance, fewest = 0): Extrapolated {
   if (levels.length === 2) {
     const [coarse, fine] = levels;
     const errorEstimate = distance(coarse.values, fine.values) * remaining(coarse, fine, LEAST_ORDER);
@@ -108,5 +108,5 @@ export function extrapolate(levels: readonly Level[], distance: Distance): Extra
   const smooth = last.some(({ roughness }) => roughness) ? undefined : richardson(last, distance);
   return smooth && (levels.length === 3 || smooth.order >= SLOW_ORDER)
     ? smooth
-    : steepestSlope(levels.slice(-ROUGH_LEVELS), distance);
+    : steepestSlope(levels.slice(-ROUGH_LEVELS), distance, fewest);
 }

@@ -261,13 +261,13 @@ export class Refinement {
       }
       const { values, solverError } = runs[levels.length];
       levels.push({ cellSize, values, roughness: roughnessOn(wholeOf(plan.space), states, radii) });
-      const result =
-        levels.length > 1 ? extrapolate(levels, distance) : { values, errorEstimate: Number.NaN };
-      best = result.values;
-      estimates.push(result.errorEstimate + solverError + truncation);
       const fewest = levels[0].roughness
         ? FEWEST_ROUGH_LEVELS[statement.domain.kind === 'region' && dim === 2 ? 1 : 0]
         : 2;
+      const result =
+        levels.length > 1 ? extrapolate(levels, distance, fewest) : { values, errorEstimate: Number.NaN };
+      best = result.values;
+      estimates.push(result.errorEstimate + solverError + truncation);
       if (estimates[levels.length - 1] <= (tolerance ?? 0) && levels.length >= fewest) break;
     }
 
