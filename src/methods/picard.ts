@@ -11,8 +11,8 @@ const [SHARE_OF_RANGE, SHARE_OF_CHANGE] = [1e-3, 0.05];
 /** The least that one more solve is expected to leave of that error. Past the second share, w goes only half the way. */
 const [CONTRACTION, SLOW] = [0.3, 0.7];
 
-/** Solves before the last need only be well within it, unless the tolerance is so tight that their errors would show. */
-const [ROUGH_RTOL, ROUGH_FACTOR] = [0.03, 3e4];
+/** Solves before the last need only be well within it. Below this tolerance their errors would show, so they fall as its square. */
+const [ROUGH_RTOL, TIGHT_RTOL] = [0.03, 1e-6];
 
 const MOST_SOLVES = 12;
 
@@ -41,7 +41,7 @@ export async function picardIteration<Solved>(
   rtol: number,
   expected: boolean,
 ): Promise<Solved & PicardReport> {
-  const rough = Math.min(ROUGH_RTOL, ROUGH_FACTOR * rtol);
+  const rough = ROUGH_RTOL * Math.min(1, rtol / TIGHT_RTOL) ** 2;
   let [last, accuracy, first, lagged] = [!expected, rtol, 0, false];
   for (let count = 1, w: Float64Array = problem.velocity.slice(), before = Infinity, share = 1; ; count++) {
     const solved = await problem.solve(w, last ? accuracy : Math.max(accuracy, rough));
