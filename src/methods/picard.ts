@@ -34,7 +34,7 @@ export interface PicardReport {
 
 /**
  * Picard's iteration on convection. A good predictor costs one solve. If it is `expected` to be a poor one, the solves
- * begin roughly, and all together take little more than one would.
+ * begin roughly, since only the last needs the full tolerance.
  */
 export async function picardIteration<Solved>(
   problem: PicardProblem<Solved>,

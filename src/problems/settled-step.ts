@@ -1,3 +1,4 @@
+import type { ImmersedBody } from '../coupling/immersed-body.js';
 import { plus } from '../geometry/vectors.js';
 import type { KrylovOptions } from '../linalg/krylov.js';
 import { isExplicit } from '../methods/method.js';
@@ -19,17 +20,21 @@ const LARGEST_GAP_CHANGE = 0.05;
 /** Nothing that the method can follow crosses this many cells in one step. */
 const HIGHEST_COURANT = 1e4;
 
+/** The farthest that a body extends from its origin along any axis. */
+export function reachFromOrigin({ surface: { bounds }, pose }: ImmersedBody): number {
+  return Math.max(...pose.position.flatMap((x, axis) => [x - bounds.min[axis], bounds.max[axis] - x]));
+}
+
 /** How far each body ends up from where its forecast put it, in cells. */
 function corrections({ flow: { fields, own } }: Step): number[] {
-  return fields.bodies.map(({ surface, multipliers, pose }, body) => {
-    const { min, max } = surface.bounds;
-    const reach = Math.max(...pose.position.flatMap((x, axis) => [x - min[axis], max[axis] - x]));
+  return fields.bodies.map((immersed, body) => {
     const [solid, level] = [own.solids[body], fields.solids[body]];
     const distance =
       solid && level
         ? solid.departure(level)
-        : farthestTravel(plus(fields.motions[body], own.motions[body], -1), reach) / own.differences.rate[0];
-    return distance / multipliers.cellSize;
+        : farthestTravel(plus(fields.motions[body], own.motions[body], -1), reachFromOrigin(immersed)) /
+          own.differences.rate[0];
+    return distance / immersed.multipliers.cellSize;
   });
 }
 

@@ -6,6 +6,7 @@ import type { ScalarEquation } from '../transport/scalar-equation.js';
 import { Driving, MOST_TIMES } from './driving.js';
 import type { Step } from './implicit-step.js';
 import type { Scene } from './scene.js';
+import { reachFromOrigin } from './settled-step.js';
 import type { WholeStep } from './short-steps.js';
 import { FEWEST_STEPS, type StepControl } from './simulation-options.js';
 import type { SolidLevel } from './time-level.js';
@@ -23,7 +24,7 @@ const [SAFETY, LEAST_FACTOR, MOST_FACTOR] = [0.8, 0.25, 2];
 function placementError({ flow: { fields, own }, history }: Step): number {
   const { error: weights = [] } = own.differences;
   const levels = [history.levels[0], ...own.levels];
-  const errors = fields.bodies.map(({ surface: { bounds }, pose, state }, body) => {
+  const errors = fields.bodies.map(({ surface: { bounds }, state }, body) => {
     const places = levels.map(({ bodies }) => bodies[body]);
     if (state.flexible) {
       const shapes = places.map(({ solid }) => (solid as SolidLevel).state);
@@ -31,11 +32,11 @@ function placementError({ flow: { fields, own }, history }: Step): number {
         largestOf(combined(weights, shapes).subarray(0, state.flexible.structure.primal)) / diameterOf(bounds)
       );
     }
-    const reach = Math.max(
-      ...pose.position.flatMap((x, axis) => [x - bounds.min[axis], bounds.max[axis] - x]),
-    );
     const shifts = places.map((place) => displacement(places[1], place));
-    return farthestTravel([...combined(weights, shifts)], reach) / diameterOf(bounds);
+    return (
+      farthestTravel([...combined(weights, shifts)], reachFromOrigin(fields.bodies[body])) /
+      diameterOf(bounds)
+    );
   });
   return Math.max(0, ...errors);
 }
